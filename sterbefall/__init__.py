@@ -1,0 +1,44 @@
+"""Nowcasts of weekly deaths. The names in `__all__` are the public interface; every submodule is internal."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from sterbefall.errors import InputError, SterbefallError, SterbefallWarning
+
+if TYPE_CHECKING:
+    from sterbefall.api.backtest import backtest
+    from sterbefall.api.check import check
+    from sterbefall.api.epidemic import epidemic
+    from sterbefall.api.expected import expected
+    from sterbefall.api.nowcast import nowcast
+    from sterbefall.api.report import report
+    from sterbefall.api.templates import templates
+    from sterbefall.api.trend import trend
+    from sterbefall.api.tune import tune
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "SterbefallError",
+    "SterbefallWarning",
+    "backtest",
+    "check",
+    "epidemic",
+    "expected",
+    "nowcast",
+    "report",
+    "templates",
+    "trend",
+    "tune",
+]
+
+
+def __getattr__(name: str) -> object:
+    # Commands load on first use, so that `--help` does not wait for pandas.
+    if name in __all__:
+        return getattr(_import_module(f"sterbefall.api.{name}"), name)
+    raise AttributeError(f"module 'sterbefall' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from sterbefall.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""One module per public function. Each reads, calls the models, and wraps the outcome in a result."""

@@ -1,0 +1,13 @@
+"""What the package raises and warns with."""
+
+
+class SterbefallError(Exception):
+    """A job could not be done, as when a render fails or R is missing. The command line exits with 1."""
+
+
+class InputError(SterbefallError, ValueError):
+    """The input or an option is wrong. The message names cause and fix; the command line exits with 2."""
+
+
+class SterbefallWarning(UserWarning):
+    """The result stands, but its user should know this about it."""

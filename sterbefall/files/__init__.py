@@ -1,0 +1,1 @@
+"""Reading what offices save, and writing results."""

@@ -1,0 +1,25 @@
+"""What a user should know about a result: in English for the terminal, and as facts for the publication."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from sterbefall.errors import SterbefallWarning
+
+
+@dataclass(frozen=True)
+class Note:
+    """One remark. `kind` and `facts` (JSON values, dates as ISO text) let the publication say it in German."""
+
+    kind: str
+    text: str
+    facts: Mapping[str, object] = field(default_factory=dict, compare=False)
+    lags: tuple[int, ...] | None = None  # the rows of a nowcast that it concerns; None for all of them
+
+
+def announce(notes: Iterable[Note]) -> tuple[str, ...]:
+    """Warn once of each note, and return their texts."""
+    texts = tuple(dict.fromkeys(note.text for note in notes))
+    for text in texts:
+        warnings.warn(text, SterbefallWarning, stacklevel=3)
+    return texts

@@ -1,0 +1,1 @@
+"""Estimators, their tuning, the back-test and its scores."""

@@ -1,0 +1,1 @@
+"""The plots of results, in English, and the style that they share with the publication."""

@@ -1,0 +1,38 @@
+"""One look for all figures. The colours differ in lightness too, so they survive grey print."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+BLUE = "#004488"
+YELLOW = "#DDAA33"
+RED = "#BB5566"
+GREEN = "#7FC4A8"
+GREY = "#777777"
+SHADE = "#ECECEC"
+
+SETTINGS: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": "#DDDDDD",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "date.converter": "concise",
+    # A district may be called $x$, and is still no formula.
+    "text.parse_math": False,
+}
+
+
+@contextmanager
+def figure(width: float = 8.0, height: float = 4.5) -> Iterator[Figure]:
+    """A figure to draw on, in inches, that touches neither pyplot nor the user's own settings."""
+    with mpl.rc_context(SETTINGS):
+        yield Figure(figsize=(width, height), layout="constrained")

@@ -1,0 +1,57 @@
+"""A register after it has been read and checked: counts by day of death, day of report and district."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from sterbefall.notes import Note
+from sterbefall.weeks import Ints
+
+NO_DISTRICT = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a register came from, for the result record."""
+
+    name: str = "data frame"  # a file's name, without its folder
+    sha256: str = ""
+    paths: tuple[Path, ...] = ()  # no output may be written over these
+    skipped_rows: int = 0
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """The arrays have one entry per row, in any order. A row may stand for many deaths, or revise some away.
+
+    There is at least one row, and no report lies before its death.
+    """
+
+    death_day: Ints
+    report_day: Ints
+    count: Ints
+    district: Ints  # positions in `districts`
+    districts: tuple[str, ...]  # sorted; (NO_DISTRICT,) where the file has none
+    group: Ints | None = None  # positions in `groups`, the values of the column that `by` names
+    groups: tuple[str, ...] = ()  # sorted
+    origin: Origin = field(default_factory=Origin)
+    notes: tuple[Note, ...] = ()
+
+    def by_group(self) -> "Register":
+        """The same rows, with the groups in the place of the districts."""
+        if self.group is None:
+            raise ValueError("the register was read without groups")
+        return replace(self, district=self.group, districts=self.groups, group=None, groups=())
+
+    def reported_before(self, day: int) -> "Register":
+        keep = np.flatnonzero(self.report_day < day)
+        return replace(
+            self,
+            death_day=self.death_day[keep],
+            report_day=self.report_day[keep],
+            count=self.count[keep],
+            district=self.district[keep],
+            group=None if self.group is None else self.group[keep],
+        )

@@ -1,0 +1,88 @@
+"""The ISO calendar. A day is a count of days since 1970-01-01; a week is a count of ISO weeks.
+
+Week 0 holds day 0, so weeks run on across New Year and week 53, and their difference is a delay.
+"""
+
+import datetime as dt
+import re
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from sterbefall.errors import InputError
+
+Ints = NDArray[np.int64]
+Days = TypeVar("Days", int, Ints)
+DateLike = str | dt.date | np.datetime64
+
+_EPOCH = dt.date(1970, 1, 1)
+_EPOCH_WEEKDAY = 3  # a Thursday
+
+
+def week_of(day: Days) -> Days:
+    return (day + _EPOCH_WEEKDAY) // 7
+
+
+def weekday_of(day: Days) -> Days:
+    """0 for Monday, 6 for Sunday."""
+    return (day + _EPOCH_WEEKDAY) % 7
+
+
+def monday_of(week: Days) -> Days:
+    return week * 7 - _EPOCH_WEEKDAY
+
+
+def last_full_week(as_of: int) -> int:
+    """The week that holds the as-of day is unfinished, so the one before it is the newest that counts."""
+    return week_of(as_of) - 1
+
+
+def to_date(day: int) -> dt.date:
+    return _EPOCH + dt.timedelta(days=int(day))
+
+
+def to_day(date: dt.date) -> int:
+    return date.toordinal() - _EPOCH.toordinal()
+
+
+def to_datetimes(days: ArrayLike) -> NDArray[np.datetime64]:
+    """Days as the values of a date column in a result table."""
+    return np.asarray(days, dtype=np.int64).astype("datetime64[D]").astype("datetime64[ns]")
+
+
+def to_days(dates: ArrayLike) -> Ints:
+    return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
+
+
+def iso_label(week: int) -> str:
+    """Such as 2020-W53."""
+    year, number, _ = to_date(monday_of(week)).isocalendar()
+    return f"{year}-W{number:02d}"
+
+
+def iso_week(year: int, number: int) -> int:
+    """Raises ValueError where the year has no such week."""
+    return week_of(to_day(dt.date.fromisocalendar(year, number, 1)))
+
+
+def weeks_of_year(year: int) -> range:
+    return range(iso_week(year, 1), iso_week(year + 1, 1))
+
+
+def parse_day(value: DateLike, option: str) -> int:
+    """A date given as an option. Only forms with one meaning are taken."""
+    try:
+        return to_day(_parse_date(value))
+    except (ValueError, TypeError):
+        raise InputError(f"{option} is {value!r}, which is no date. Write it as 2020-06-23.") from None
+
+
+def _parse_date(value: DateLike) -> dt.date:
+    if isinstance(value, dt.date | np.datetime64) and not pd.isna(value):
+        return pd.Timestamp(value).date()
+    text = str(value).strip()
+    if re.fullmatch(r"\d{1,2}\.\d{1,2}\.\d{4}", text):
+        return dt.datetime.strptime(text, "%d.%m.%Y").date()
+    return dt.datetime.fromisoformat(text).date()
