@@ -1,0 +1,8 @@
+"""The example that ships with the package."""
+
+from pathlib import Path
+
+
+def example_register() -> Path:
+    """Six years of a simulated city with twelve offices. Its column `simulated` marks every copy of it."""
+    return Path(__file__).resolve().parents[1] / "data" / "example_register.csv.gz"
