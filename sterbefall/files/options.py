@@ -1,0 +1,118 @@
+"""The options that settle what a file leaves open. An ordinary file needs none of them."""
+
+import codecs
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+
+from sterbefall.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike: TypeAlias = str | os.PathLike[str]
+# A file, "-" for standard input, a folder, a data frame, or a list of these.
+Data: TypeAlias = "PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]"
+
+
+class FileOptions(TypedDict, total=False):
+    """For any table."""
+
+    column: Mapping[str, str] | Sequence[str] | str | None
+    sheet: str | Sequence[str] | None
+    encoding: str | None
+    delimiter: str | None
+    date_order: str | None
+    decimal: str | None
+    skip_bad_rows: bool
+
+
+class ReadOptions(FileOptions, total=False):
+    """For a register."""
+
+    layout: str | None
+    repeated: str | None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options after they have been checked."""
+
+    column: Mapping[str, str] = field(default_factory=dict)
+    sheet: tuple[str, ...] = ()
+    encoding: str | None = None
+    delimiter: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    skip_bad_rows: bool = False
+    layout: str | None = None
+    repeated: str | None = None
+
+
+_CHOICES = {
+    "delimiter": {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "\\t": "\t"},
+    "decimal": {"comma": ",", "point": "."},
+    "date_order": {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd"},
+    "layout": {"reports": "reports", "snapshots": "snapshots"},
+    "repeated": {"keep": "keep", "drop": "drop"},
+}
+
+
+def settle(options: Mapping[str, Any], kind: type = ReadOptions) -> Settings:
+    given = {name: value for name, value in options.items() if _known(name, kind) and value is not None}
+    return Settings(
+        column=_columns(given.get("column", {})),
+        sheet=_texts(given.get("sheet", ())),
+        encoding=_encoding(given["encoding"]) if "encoding" in given else None,
+        skip_bad_rows=_switch("skip_bad_rows", given.get("skip_bad_rows", False)),
+        **{name: _choice(name, given[name]) for name in _CHOICES if name in given},
+    )
+
+
+def _known(name: str, kind: type) -> bool:
+    if name in kind.__annotations__:
+        return True
+    near = get_close_matches(name, kind.__annotations__, n=1)
+    raise InputError(f"There is no option {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
+
+
+def _switch(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} is {value!r}, but must be True or False.")
+    return bool(value)
+
+
+def _choice(name: str, value: object) -> str:
+    choices = _CHOICES[name]
+    if value in choices.values():
+        return str(value)
+    if str(value).lower() in choices:
+        return choices[str(value).lower()]
+    words = ", ".join(word for word in choices if word.isalpha())
+    raise InputError(f"--{name.replace('_', '-')} is {value!r}. Choose one of: {words}.")
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+
+
+def _columns(value: object) -> dict[str, str]:
+    if isinstance(value, Mapping):
+        return {str(name): "" if header is None else str(header) for name, header in value.items()}
+    pairs = [text.partition("=") for text in _texts(value)]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise InputError(
+                f"--column is {name!r}. Write NAME=HEADER, such as --column death_date=Todestag."
+            )
+    return {name.strip().replace("-", "_"): header for name, _, header in pairs}
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"--encoding is {name!r}, which is unknown. Try utf-8, cp1252 or cp850.") from None
+    return codecs.lookup(name).name
