@@ -1,0 +1,91 @@
+"""Finds R, and starts it in this process or joins the R that hosts this process."""
+
+import ctypes
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from sterbefall.errors import SterbefallError
+
+_INSTALL = (
+    "Install R (on Debian: apt install r-base-core r-base-dev libtirpc-dev), "
+    'and then the extra r: pip install "sterbefall[r]".'
+)
+
+
+def require_r() -> None:
+    """Say what to install unless R and rpy2 are there. This is quick, as it starts neither."""
+    if find_spec("rpy2") is None:
+        raise SterbefallError(f"This needs R and the Python package rpy2, and rpy2 is missing. {_INSTALL}")
+    # On Windows, rpy2 finds R through the registry.
+    if os.name != "nt" and r_program() is None:
+        raise SterbefallError(f"This needs R, and neither R_HOME nor PATH leads to it. {_INSTALL}")
+
+
+def r_program() -> str | None:
+    home = os.environ.get("R_HOME")
+    return shutil.which("R", path=str(Path(home, "bin")) if home else None)
+
+
+def load_rpy2() -> Any:
+    """rpy2's low-level interface, with R's library loaded but not started."""
+    require_r()
+    try:
+        return import_module("rpy2.rinterface")
+    except Exception as error:  # a mismatch of versions surfaces as any of several types, cffi's among them
+        raise SterbefallError(f"rpy2 cannot load this R ({error}). {_INSTALL}") from error
+
+
+@cache
+def start() -> None:
+    rinterface = load_rpy2()
+    if rinterface.embedded.isinitialized():
+        return
+    if rinterface.embedded.is_r_externally_initialized():
+        join(rinterface)
+    else:
+        rinterface.initr(interactive=False)
+
+
+def join(rinterface: Any) -> None:
+    """Use an R that is already running, and leave it as it is.
+
+    These are the steps of rpy2's `initr` without two others: it would overwrite the session's environment
+    variables with those of a fresh Rscript, and end R when Python ends.
+    """
+    with python_interrupts():
+        rinterface.embedded._setinitialized()
+        rinterface._rinterface._register_external_symbols()
+        rinterface._post_initr_setup()
+
+
+@contextmanager
+def python_interrupts() -> Iterator[None]:
+    """Ctrl-C goes to Python inside the block, and then again to R, whose handler `signal` cannot see."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
+    handler = get(signal.SIGINT)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        put(signal.SIGINT, handler)
+
+
+@cache
+def r_function(source: str) -> Any:
+    """A function from our own R source. Users' text reaches R as values only, never as source."""
+    from rpy2 import rinterface
+
+    return rinterface.evalr(source, envir=rinterface.baseenv)
