@@ -9,7 +9,7 @@ from sterbefall.errors import SterbefallWarning
 
 @dataclass(frozen=True)
 class Note:
-    """One remark. `kind` and `facts` (JSON values, dates as ISO text) let the publication say it in German."""
+    """One remark. `kind` and `facts` (JSON values, dates as ISO text) give the German wording."""
 
     kind: str
     text: str

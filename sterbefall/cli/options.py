@@ -29,3 +29,11 @@ Seed = Annotated[int, typer.Option(help="Seed of the random draws.")]
 Window = Annotated[int | None, typer.Option(metavar="WEEKS", help="Berlin method: fix the window.")]
 Offset = Annotated[int | None, typer.Option(metavar="WEEKS", help="Berlin method: fix the window's offset.")]
 Parameters = Annotated[str | None, typer.Option(metavar="P.json", help="Berlin method: a file from `tune`.")]
+Method = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="auto (default), berlin, regression, moving-average, combination, chain-ladder "
+        "or exponential-smoothing.",
+    ),
+]

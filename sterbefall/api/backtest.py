@@ -1,0 +1,107 @@
+"""`backtest`: how well the nowcast would have done on this register."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.api.result import Result
+from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
+from sterbefall.files.register import read_register
+from sterbefall.notes import Note, announce
+from sterbefall.nowcasting import scores
+from sterbefall.nowcasting.backtest import backtest_days, replay, settling_time, with_final_counts
+from sterbefall.nowcasting.data_date import check_as_of, choose_as_of, next_reporting_day
+from sterbefall.nowcasting.methods import choose_methods
+from sterbefall.nowcasting.settings import Settings, whole_number
+from sterbefall.triangle import Triangle, build_triangle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LEGEND = (
+    "bias: estimate minus final count. wis: weighted interval score, lower is better.\n"
+    "top_...: in the tenth of weeks with the most deaths."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
+    """`table` holds the past nowcasts, `scores` their errors by method and lag, `ranking` by method."""
+
+    scores: pd.DataFrame
+    ranking: pd.DataFrame
+    _level: float
+
+    def summary(self) -> str:
+        days = self.table["as_of"]
+        title = (
+            f"Back-test on {days.nunique()} dates from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}, "
+            f"{100 * self._level:g}% interval"
+        )
+        if self.scores.empty:
+            return f"{title}\n\nNo estimated week has a final count yet. Choose earlier dates."
+        return "\n\n".join([title, _text(self.scores), "Over all lags:", _text(self.ranking), _LEGEND])
+
+    def plot(self) -> "Figure":
+        from sterbefall.plots.backtest import plot_scores
+
+        return plot_scores(self.scores, list(self.ranking["method"]), self._level)
+
+
+def backtest(
+    data: Data,
+    *,
+    from_: weeks.DateLike | None = None,
+    to: weeks.DateLike | None = None,
+    step: int = 1,
+    method: str | None = None,
+    window: int | None = None,
+    offset: int | None = None,
+    max_delay: int = 52,
+    level: float = 0.95,
+    holidays: str | None = None,
+    seed: int = 1,
+    out: PathLike | None = None,
+    german: bool = False,
+    plot: PathLike | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Backtest:
+    """Repeat the nowcast every `step` weeks from `from_` to `to`, and score it against the later counts.
+
+    Each date sees only what was known then. The default is the last year that can be scored.
+    `method="all"` compares the methods.
+    """
+    settings = Settings(max_delay, level, seed, holidays, window, offset)
+    names, step = choose_methods(method, settings), whole_number(step, "step", 1, 520)
+    start = None if from_ is None else weeks.parse_day(from_, "--from")
+    end = None if to is None else weeks.parse_day(to, "--to")
+    check_target(out, data)
+    check_target(plot, data, FIGURE_ENDINGS)
+    register = read_register(data, **reading)
+    latest = build_triangle(register, next_reporting_day(register), settings.max_delay)
+    days = backtest_days(latest, choose_as_of(register, None)[0], start, end, step)
+    check_as_of(register, days[-1])
+    table = replay(register, days, names, settings)
+    judged = with_final_counts(table, latest)
+    notes = announce([*register.notes, *latest.notes, *_unscored(len(table) - len(judged), latest)])
+    result = Backtest(table, notes, scores.summarise(judged, ["method", "lag"]), scores.rank(judged), level)
+    if out is not None:
+        write_table(table, out, german=german, inputs=(data, register.origin.paths))
+    if plot is not None:
+        write_figure(result.plot(), plot, (data, register.origin.paths))
+    return result
+
+
+def _unscored(count: int, latest: Triangle) -> list[Note]:
+    text = (
+        f"Not scored, since their week is under {settling_time(latest)} weeks old: {count} of the estimates."
+    )
+    return [Note("unscored", text, {"count": count})] if count else []
+
+
+def _text(table: pd.DataFrame) -> str:
+    shares = dict.fromkeys(["coverage", "top_coverage"], "{:.0%}".format)
+    return str(table.to_string(index=False, float_format="{:,.1f}".format, formatters=shares, na_rep="-"))

@@ -1,0 +1,111 @@
+"""`nowcast`: the estimated deaths of the newest weeks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.api.result import Result
+from sterbefall.api.tune import Tuning, load_parameters
+from sterbefall.errors import InputError
+from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
+from sterbefall.files.register import read_register
+from sterbefall.notes import announce
+from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.estimate import Estimate
+from sterbefall.nowcasting.methods import METHODS, choose_method
+from sterbefall.nowcasting.settings import Settings, whole_number
+from sterbefall.nowcasting.table import tabulate
+from sterbefall.triangle import Triangle, build_triangle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN = ["iso_week", "week", "lag", "reported", "estimate", "lower", "upper"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Nowcast(Result):
+    """`draws` has a row per joint draw and a column per ISO week; it is None for the Berlin methods."""
+
+    draws: pd.DataFrame | None
+    group_draws: Mapping[str, pd.DataFrame]
+    _triangle: Triangle
+    _level: float
+
+    def summary(self) -> str:
+        title = (
+            f"Deaths by week as of {weeks.to_date(self._triangle.as_of)}, "
+            f"method {self.table['method'].iloc[0]}, {100 * self._level:g}% interval"
+        )
+        shown = self.table[_SHOWN].astype({"reported": float})
+        return f"{title}\n\n{shown.to_string(index=False, float_format='{:,.0f}'.format)}"
+
+    def plot(self) -> "Figure":
+        from sterbefall.plots.nowcast import plot_nowcast
+
+        return plot_nowcast(self.table, self._triangle, self._level)
+
+    def total(self, weeks: int = 4) -> pd.DataFrame:
+        """The sum over the newest weeks, with an interval from the joint draws."""
+        if self.draws is None:
+            raise InputError("This method has no joint draws, so a sum has no interval. Use the method auto.")
+        count = whole_number(weeks, "weeks", 1, self.draws.shape[1])
+        rows, tail = self.table.tail(count), (1 - self._level) / 2
+        lower, upper = np.quantile(self.draws.iloc[:, -count:].sum(axis=1), [tail, 1 - tail])
+        span = {"first_week": rows["iso_week"].iloc[0], "last_week": rows["iso_week"].iloc[-1]}
+        sums = {"reported": rows["reported"].sum(), "estimate": rows["estimate"].sum()}
+        return pd.DataFrame([{**span, **sums, "lower": lower, "upper": upper}])
+
+
+def nowcast(
+    data: Data,
+    *,
+    as_of: weeks.DateLike | None = None,
+    method: str | None = None,
+    window: int | None = None,
+    offset: int | None = None,
+    parameters: PathLike | Tuning | None = None,
+    max_delay: int = 52,
+    level: float = 0.95,
+    by: str | None = None,
+    holidays: str | None = None,
+    seed: int = 1,
+    out: PathLike | None = None,
+    german: bool = False,
+    plot: PathLike | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Nowcast:
+    """Estimate the deaths of the newest weeks from a register, given as a path or a data frame.
+
+    The method is `auto`, or `berlin` where `parameters` or a `window` are given. The target is the count
+    that will have been reported within `max_delay` weeks. Reports from the week of `as_of` on are not used.
+    """
+    settings = Settings(max_delay, level, seed, holidays, window, offset, load_parameters(parameters))
+    name = choose_method(method, settings)
+    check_target(out, (data, parameters))
+    check_target(plot, data, FIGURE_ENDINGS)
+    register = read_register(data, by=by, **reading)
+    day, date_notes = choose_as_of(register, as_of)
+    triangle = build_triangle(register, day, settings.max_delay)
+    estimate = METHODS[name](settings)(triangle)
+    table = tabulate(triangle, estimate, name, level)
+    notes = announce([*register.notes, *date_notes, *triangle.notes, *estimate.notes])
+    result = Nowcast(table, notes, _draws(triangle, estimate), {}, triangle, level)
+    inputs = (data, parameters, register.origin.paths)
+    if out is not None:
+        write_table(table, out, german=german, inputs=inputs)
+    if plot is not None:
+        write_figure(result.plot(), plot, inputs)
+    return result
+
+
+def _draws(triangle: Triangle, estimate: Estimate) -> pd.DataFrame | None:
+    if estimate.draws is None:
+        return None
+    labels = [weeks.iso_label(week) for week in triangle.last_week - estimate.lags]
+    return pd.DataFrame(estimate.draws, columns=labels).sort_index(axis=1)

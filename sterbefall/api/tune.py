@@ -1,0 +1,73 @@
+"""`tune`: the Berlin method's parameters for a register."""
+
+import os
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.api.result import Result
+from sterbefall.errors import InputError
+from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.files.output import check_target
+from sterbefall.files.parameters import read_parameters, write_parameters
+from sterbefall.files.register import read_register
+from sterbefall.notes import announce
+from sterbefall.nowcasting.berlin.estimators import search_notes
+from sterbefall.nowcasting.berlin.parameters import Parameters
+from sterbefall.nowcasting.berlin.tuning import Tuner
+from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.settings import Settings
+from sterbefall.triangle import build_triangle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tuning(Result):
+    """One row per lag. Can be given to `nowcast` as `parameters`."""
+
+    _parameters: Parameters
+
+    def summary(self) -> str:
+        title = f"Berlin method, tuned as of {weeks.to_date(self._parameters.as_of)}"
+        return f"{title}\n\n{self.table.to_string(index=False, float_format='{:,.1f}'.format)}"
+
+    def plot(self) -> "Figure":
+        from sterbefall.plots.backtest import plot_tuning
+
+        return plot_tuning(self.table["lag"], np.sqrt(self.table["mse"]), self.table["bias"])
+
+
+def tune(
+    data: Data,
+    *,
+    as_of: weeks.DateLike | None = None,
+    max_delay: int = 52,
+    out: PathLike | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Tuning:
+    """Choose the Berlin method's estimator, window and offset for each lag, and save them in `out`."""
+    settings = Settings(max_delay=max_delay)
+    check_target(out, data, endings=(".json",))
+    register = read_register(data, **reading)
+    day, date_notes = choose_as_of(register, as_of)
+    triangle = build_triangle(register, day, settings.max_delay)
+    parameters = Tuner().tune(triangle)
+    notes = announce([*register.notes, *date_notes, *triangle.notes, *search_notes(triangle)])
+    if out is not None:
+        write_parameters(parameters, out, (data, register.origin.paths))
+    return Tuning(pd.DataFrame(map(asdict, parameters.rules)), notes, parameters)
+
+
+def load_parameters(parameters: PathLike | Tuning | None) -> Parameters | None:
+    if parameters is None:
+        return None
+    if isinstance(parameters, Tuning):
+        return parameters._parameters
+    if isinstance(parameters, str | os.PathLike):
+        return read_parameters(parameters)
+    raise InputError("parameters must be a result of tune(), or the path of the file that it wrote.")

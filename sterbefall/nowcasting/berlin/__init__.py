@@ -1,0 +1,1 @@
+"""The method of the Berlin statistics office (Erfurth and Höhne 2021)."""

@@ -1,0 +1,100 @@
+"""Applies tuned or saved rules to the newest weeks."""
+
+import numpy as np
+
+from sterbefall.errors import InputError
+from sterbefall.notes import Note
+from sterbefall.nowcasting.berlin.estimators import fit_regression, search_notes
+from sterbefall.nowcasting.berlin.parameters import (
+    ESTIMATORS,
+    SHORTEST_REGRESSION,
+    Parameters,
+    Rule,
+    check_parameters,
+)
+from sterbefall.nowcasting.berlin.tuning import Tuner
+from sterbefall.nowcasting.estimate import MAX_LAG, NormalEstimate, floor_of
+from sterbefall.nowcasting.settings import Settings
+from sterbefall.triangle import Triangle
+
+
+class Berlin:
+    """The method `berlin`, or with `only` one of its estimators alone."""
+
+    def __init__(self, settings: Settings, only: str | None = None) -> None:
+        window, offset = settings.window, settings.offset
+        if window is not None and window < SHORTEST_REGRESSION and only != "moving-average":
+            raise InputError(
+                f"--window is {window}, but a regression needs {SHORTEST_REGRESSION} weeks or more."
+            )
+        self._settings = settings
+        self._tuner = Tuner((only,) if only else ESTIMATORS, (window, offset) if window and offset else None)
+
+    def parameters(self, triangle: Triangle) -> Parameters:
+        return self._settings.parameters or self._tuner.tune(triangle)
+
+    def __call__(self, triangle: Triangle) -> NormalEstimate:
+        notes = check_parameters(self._settings.parameters, triangle) if self._settings.parameters else []
+        rules = self.parameters(triangle).rules
+        triangle.require_weeks(
+            max(rule.window + rule.offset for rule in rules), "the parameters' longest window"
+        )
+        points, stood_in = zip(*(_apply(triangle, rule) for rule in rules), strict=True)
+        if any(rule.estimator != "moving-average" for rule in rules):
+            notes += search_notes(triangle)
+        lags = np.array([rule.lag for rule in rules])
+        is_open = lags < triangle.max_delay
+        floor = floor_of(triangle, lags)
+        return NormalEstimate(
+            lags=lags,
+            point=np.where(is_open, np.maximum(points, floor), triangle.reported_at(lags)),
+            deviation=np.sqrt([rule.mse for rule in rules]) * is_open,
+            floor=floor,
+            notes=(*notes, *self._offset_notes(), *_unjudged_notes(rules), *_stand_in_notes(stood_in)),
+        )
+
+    def _offset_notes(self) -> list[Note]:
+        offset = self._settings.offset
+        if offset is None or offset >= MAX_LAG:
+            return []
+        text = f"An offset is never below the lag, so beyond lag {offset} it equals the lag."
+        return [Note("offset-raised", text, {"offset": offset}, tuple(range(offset + 1, MAX_LAG + 1)))]
+
+
+_REASONS = {
+    "nothing-arrived": "nothing has been reported for the week",
+    "constant": "no set of districts has an R² on the window",
+}
+
+
+def _apply(triangle: Triangle, rule: Rule) -> tuple[float, str | None]:
+    """The estimate before the floor, and why the average stood in, if it did."""
+    stop, target = triangle.length - rule.offset, triangle.length - 1 - rule.lag
+    average = float(triangle.reported[stop - rule.window : stop].mean())
+    if rule.estimator == "moving-average":
+        return average, None
+    if triangle.reported[target] == 0:
+        return average, "nothing-arrived"
+    fit = fit_regression(triangle, rule.lag, rule.window, rule.offset)
+    if fit is None:
+        return average, "constant"
+    line = fit.slope * fit.partial[target] + fit.intercept
+    return (line if rule.estimator == "regression" else (line + average) / 2), None
+
+
+def _stand_in_notes(reasons: tuple[str | None, ...]) -> list[Note]:
+    notes = []
+    for reason, words in _REASONS.items():
+        if lags := tuple(lag for lag, found in enumerate(reasons, start=1) if found == reason):
+            text = f"The moving average stands in at lag {', '.join(map(str, lags))}: {words}."
+            notes.append(Note("average-stands-in", text, {"reason": reason, "lags": list(lags)}, lags))
+    return notes
+
+
+def _unjudged_notes(rules: tuple[Rule, ...]) -> list[Note]:
+    lags = tuple(rule.lag for rule in rules if rule.weeks == 0)
+    text = (
+        "The history is too short to measure this window's past errors, "
+        "so the interval rests on the variance of the weekly counts."
+    )
+    return [Note("unjudged-interval", text, {}, lags)] if lags else []

@@ -1,0 +1,55 @@
+"""The outcome of tuning: one rule per lag."""
+
+from dataclasses import dataclass
+
+from sterbefall import weeks
+from sterbefall.errors import InputError
+from sterbefall.notes import Note
+from sterbefall.triangle import Triangle
+
+ESTIMATORS = ("regression", "moving-average", "combination")
+SHORTEST_REGRESSION = 3
+_YEAR = 365
+
+
+@dataclass(frozen=True)
+class Rule:
+    lag: int
+    estimator: str
+    window: int
+    offset: int
+    mse: float
+    bias: float  # estimate minus later count
+    weeks: int  # how many past weeks `mse` and `bias` rest on
+
+
+@dataclass(frozen=True)
+class Parameters:
+    as_of: int
+    max_delay: int
+    districts: tuple[str, ...]
+    rules: tuple[Rule, ...]  # lags 1 to 10
+
+
+def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:
+    """Refuse parameters that have seen the future, and note those that may no longer fit."""
+    tuned = weeks.to_date(parameters.as_of)
+    if weeks.last_full_week(parameters.as_of) > triangle.last_week:
+        raise InputError(
+            f"The parameters were tuned as of {tuned}, on reports later than the as-of date "
+            f"{weeks.to_date(triangle.as_of)}. Tune as of that date, or leave out --parameters."
+        )
+    notes = []
+    if triangle.as_of - parameters.as_of > _YEAR:
+        text = f"The parameters are over a year old (tuned as of {tuned}). Run tune again."
+        notes.append(Note("old-parameters", text, {"tuned": str(tuned)}))
+    if differing := sorted(set(parameters.districts) ^ set(triangle.districts)):
+        names = ", ".join(differing[:5]) + (", ..." if len(differing) > 5 else "")
+        text = f"The parameters were made for other districts (not in both: {names}). Run tune again."
+        notes.append(Note("other-districts", text, {"districts": differing}))
+    if parameters.max_delay != triangle.max_delay:
+        text = (
+            f"The parameters were made for a maximum delay of {parameters.max_delay} weeks. Run tune again."
+        )
+        notes.append(Note("other-max-delay", text, {"max_delay": parameters.max_delay}))
+    return notes

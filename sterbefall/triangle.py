@@ -1,0 +1,158 @@
+"""Counts by week of death, delay and district, as they were known on one day."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sterbefall import weeks
+from sterbefall.errors import InputError
+from sterbefall.notes import Note
+from sterbefall.register import NO_DISTRICT, Register
+from sterbefall.weeks import Ints
+
+Floats = NDArray[np.float64]
+
+MAX_CELLS = 100_000_000
+# Weeks that ended longer than this before the first report cannot show how fast reports come in.
+_LONGEST_LEAD = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """Weeks are given by position: 0 is `first_week`, and the last is the newest finished week.
+
+    A cell that is not yet due holds 0, like a cell with no deaths; `is_due` tells them apart.
+    """
+
+    counts: Ints  # [week, delay, district], for the delays 0 to max_delay
+    first_week: int
+    districts: tuple[str, ...]
+    as_of: int
+    first_revision: int | None = None  # position of the first week in which a count was revised downwards
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def length(self) -> int:
+        return self.counts.shape[0]
+
+    @property
+    def last_week(self) -> int:
+        return self.first_week + self.length - 1
+
+    @property
+    def max_delay(self) -> int:
+        return self.counts.shape[1] - 1
+
+    @property
+    def is_revised(self) -> bool:
+        return self.first_revision is not None
+
+    @property
+    def is_due(self) -> NDArray[np.bool_]:
+        """[week, delay]"""
+        return np.add.outer(np.arange(self.length), np.arange(self.max_delay + 1)) < self.length
+
+    @cached_property
+    def cumulative(self) -> Ints:
+        """[week, delay]: the deaths of all districts reported up to that delay."""
+        return self.counts.sum(axis=2).cumsum(axis=1)
+
+    @property
+    def reported(self) -> Ints:
+        """[week]: everything that has come in."""
+        return self.cumulative[:, -1]
+
+    def reported_at(self, lags: Ints) -> Ints:
+        return self.reported[self.length - 1 - lags]
+
+    def within(self, delay: int) -> Ints:
+        """[week, district]: the deaths reported up to that delay."""
+        return self.counts[:, : delay + 1].sum(axis=1)
+
+    def known_in(self, times: Ints) -> Ints:
+        """[time, week]: the totals as they stood at the end of each of those weeks."""
+        delay = times[:, None] - np.arange(self.length)
+        return np.where(delay >= 0, self.cumulative[np.arange(self.length), delay.clip(0, self.max_delay)], 0)
+
+    def pooled(self) -> "Triangle":
+        return replace(self, counts=self.counts.sum(axis=2, keepdims=True), districts=(NO_DISTRICT,))
+
+    def require_weeks(self, needed: int, purpose: str) -> None:
+        if self.length < needed:
+            earliest = weeks.to_date(weeks.monday_of(self.first_week + needed))
+            raise InputError(
+                f"The history is too short: {purpose} needs {needed} finished weeks, and as of "
+                f"{weeks.to_date(self.as_of)} the register has {self.length}. "
+                f"Add older reports, or choose a date from {earliest} on."
+            )
+
+
+def build_triangle(register: Register, as_of: int, max_delay: int) -> Triangle:
+    """Nothing in it depends on a report from the week of `as_of` or later, not even its shape."""
+    last = weeks.last_full_week(as_of)
+    known = register.reported_before(weeks.monday_of(last + 1))
+    if not len(known.count):
+        raise InputError(
+            f"The as-of date {weeks.to_date(as_of)} lies outside the data: no week with reports had ended by "
+            f"then. The first report is of {weeks.to_date(register.report_day.min())}; choose a later date."
+        )
+    death, report = weeks.week_of(known.death_day), weeks.week_of(known.report_day)
+    first = _first_full_week(death, int(report.min()), known.count)
+    early, late = death < first, report - death > max_delay
+    keep = ~early & ~late
+    present = np.flatnonzero(np.bincount(known.district[keep]))
+    shape = (last - first + 1, max_delay + 1, len(present))
+    _check_size(shape)
+    place = (death[keep] - first, (report - death)[keep], np.searchsorted(present, known.district[keep]))
+    counts = np.bincount(np.ravel_multi_index(place, shape), known.count[keep], int(np.prod(shape)))
+    revised = report[known.count < 0]
+    return Triangle(
+        counts=counts.astype(np.int64).reshape(shape),
+        first_week=first,
+        districts=tuple(known.districts[position] for position in present),
+        as_of=as_of,
+        first_revision=int(revised.min()) - first if len(revised) else None,
+        notes=_left_out(
+            int(known.count[early].sum()), int(known.count[late & ~early].sum()), first, max_delay
+        ),
+    )
+
+
+def _first_full_week(death: Ints, first_report: int, count: Ints) -> int:
+    """An export by report date opens with stragglers from weeks that it does not cover. Skip those weeks."""
+    start = max(int(death.min()), first_report - _LONGEST_LEAD)
+    lead = first_report - start
+    totals = np.bincount(death[death >= start] - start, count[death >= start], lead + 8)
+    usual = np.median(totals[lead : lead + 8])
+    return start + int(np.argmax(np.append(totals[:lead] >= max(usual / 2, 1), True)))
+
+
+def _check_size(shape: tuple[int, int, int]) -> None:
+    if shape[2] == 0:
+        raise InputError(
+            "No death was reported within the maximum delay. Raise --max-delay, or check the dates."
+        )
+    if np.prod(shape) > MAX_CELLS:
+        raise InputError(
+            f"{shape[0]} weeks, {shape[1]} delays and {shape[2]} districts make over {MAX_CELLS:,} cells. "
+            "Use fewer years, coarser districts or a smaller --max-delay."
+        )
+
+
+def _left_out(early: int, late: int, first: int, max_delay: int) -> tuple[Note, ...]:
+    start = weeks.iso_label(first)
+    before = Note(
+        "early-deaths",
+        f"The register's reports cover the weeks from {start} on. Earlier deaths are not used: {early:,}.",
+        {"count": early, "first_week": start},
+        lags=(),
+    )
+    after = Note(
+        "late-reports",
+        f"Deaths reported more than {max_delay} weeks late (--max-delay) are not counted: {late:,}.",
+        {"count": late, "max_delay": max_delay},
+        lags=(),
+    )
+    return tuple(note for note, count in ((before, early), (after, late)) if count)
