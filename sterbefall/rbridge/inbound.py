@@ -59,7 +59,7 @@ def _column(vector: Any) -> pd.Series:
     if "POSIXlt" in kinds:
         return _column(ri.baseenv["as.POSIXct"](vector))
     if vector.typeof not in _BY_STORAGE or _has_columns(vector):
-        raise InputError(f"is of class {kinds[0]}, and only plain vectors can be read. Leave it out.")
+        raise InputError(f"is of class {kinds[0]}, which cannot be read. Make it a vector, or leave it out.")
     special = next((_BY_CLASS[kind] for kind in kinds if kind in _BY_CLASS), None)
     return (special or _BY_STORAGE[vector.typeof])(vector)
 

@@ -23,6 +23,7 @@ _NULLABLE = {
 _AS_FRAME = """function(columns, names, rows) {
   structure(columns, names = names, row.names = .set_row_names(rows), class = "data.frame")
 }"""
+_AS_MATRIX = "function(cells, names) matrix(cells, ncol = length(names), dimnames = list(NULL, names))"
 
 
 def frame_to_r(frame: pd.DataFrame) -> Any:
@@ -31,6 +32,11 @@ def frame_to_r(frame: pd.DataFrame) -> Any:
         frame = frame.reset_index(allow_duplicates=True)
     columns = ri.ListSexpVector([column_to_r(column) for _, column in frame.items()])
     return r_function(_AS_FRAME)(columns, strings(map(str, frame.columns)), len(frame))
+
+
+def matrix_to_r(frame: pd.DataFrame) -> Any:
+    cells = _doubles(pd.Series(frame.to_numpy(np.float64).ravel(order="F")))
+    return r_function(_AS_MATRIX)(cells, strings(map(str, frame.columns)))
 
 
 def column_to_r(column: pd.Series) -> Any:
@@ -56,10 +62,6 @@ def strings(texts: Iterable[str]) -> Any:
 def named_list(values: Mapping[str, Any]) -> Any:
     """An R list of values that are R's already."""
     return ri.baseenv["names<-"](ri.ListSexpVector(list(values.values())), strings(values))
-
-
-def raw(data: bytes) -> Any:
-    return ri.ByteSexpVector.from_memoryview(memoryview(data))
 
 
 def _typed(column: pd.Series) -> pd.Series:

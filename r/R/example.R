@@ -1,0 +1,3 @@
+example_register <- function() {
+  ask("example")
+}
