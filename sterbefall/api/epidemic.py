@@ -1,0 +1,167 @@
+"""`epidemic`: look ahead from the reported cases of all regions to infections, beds and deaths."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Unpack
+
+import pandas as pd
+
+from sterbefall import notes
+from sterbefall.api.outputs import Outputs
+from sterbefall.api.result import Result
+from sterbefall.epidemiology import chain, tables
+from sterbefall.errors import InputError
+from sterbefall.files.epidemic import EXAMPLE, read_epidemic
+from sterbefall.files.epidemic_config import read_config
+from sterbefall.files.options import Data, FileOptions, PathLike, settle
+from sterbefall.files.output import write_table
+from sterbefall.weeks import DateLike, parse_day, to_date
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sterbefall.publication.render import Job
+
+_MOST_WEEKS = 12
+_BOUNDS = ("calibrated", "paper")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EpidemicResult(Result):
+    """`parameters` says which values were estimated and which assumed. `history` is the country's past."""
+
+    parameters: pd.DataFrame
+    history: pd.DataFrame
+    _projection: chain.Projection
+    _simulated: bool
+
+    def summary(self) -> str:
+        fit = self._projection.fit
+        kind = "calibrated on past errors" if self._projection.calibrated else "from the interval of R alone"
+        head = (
+            f"{'Simulated epidemic' if self._simulated else 'Epidemic'} in {len(fit.past):,} region(s), as of "
+            f"{to_date(fit.as_of)}. Scenarios are assumptions, not predictions.\n"
+            f"In brackets: 90% bounds, {kind}. R and beds are those of the week's last day."
+        )
+        return f"{head}\n\n{self._weeks().to_string(index=False)}"
+
+    def _weeks(self) -> pd.DataFrame:
+        fit, values = self._projection.fit, tables.weekly(self._projection)
+        rows = []
+        for s, scenario in enumerate(fit.settings.scenarios):
+            for week in range(values.shape[-1]):
+                cells = dict(zip(chain.QUANTITIES, values[:, s, :, week].T, strict=True))
+                start = {"scenario": scenario.name, "week from": to_date(fit.as_of + 7 * week)}
+                counts = {q: "{:,.0f} ({:,.0f}-{:,.0f})".format(*cells[q]) for q in chain.QUANTITIES[2:]}
+                rows.append(start | {"r": f"{cells['r'][0]:.2f}"} | counts)
+        return pd.DataFrame(rows)
+
+    def plot(self) -> "Figure":
+        from sterbefall.plots.epidemic import draw
+
+        return draw(self._projection, self._simulated)
+
+
+def epidemic(
+    data: "Data | None" = None,
+    *,
+    regions: "Data | None" = None,
+    as_of: DateLike | None = None,
+    weeks: int = 4,
+    config: PathLike | None = None,
+    ages: "Data | None" = None,
+    hospital: "Data | None" = None,
+    icu: "Data | None" = None,
+    deaths: "Data | None" = None,
+    bounds: str = "calibrated",
+    example: bool = False,
+    report: PathLike | None = None,
+    engine: str = "auto",
+    templates: PathLike | None = None,
+    settings: PathLike | None = None,
+    out: PathLike | None = None,
+    german: bool = False,
+    plot: PathLike | None = None,
+    **reading: Unpack[FileOptions],
+) -> EpidemicResult:
+    """R, infections, cases, beds and deaths for each region and scenario, `weeks` weeks beyond `as_of`.
+
+    `data` has daily cases by region, and `regions` their population, state, centroid and density. Only days
+    before `as_of` are read. The series `ages` (cases by age), `hospital`, `icu` and `deaths` replace assumed
+    probabilities. `config` is a TOML file of assumptions and scenarios. `bounds` is calibrated or paper.
+    `report` is a folder for the German document; `engine`, `templates` and `settings` are as in `report()`.
+    """
+    settle(reading, FileOptions)
+    _check_options(weeks, bounds)
+    day = None if as_of is None else parse_day(as_of, "as_of")
+    series = {"ages": ages, "hospital": hospital, "icu": icu, "deaths": deaths}
+    if example:
+        _check_alone([data, regions, *series.values()])
+        data, regions, config = (
+            EXAMPLE / "cases.csv.gz",
+            EXAMPLE / "regions.csv",
+            config or EXAMPLE / "config.toml",
+        )
+        series = {name: EXAMPLE / f"{name}.csv" for name in series}
+    if data is None or regions is None:
+        raise InputError("Give the cases and, with --regions, the regions. Or try --example.")
+    inputs = [data, regions, config, *series.values()]
+    outputs = Outputs(out, None, plot, german, inputs)
+    job = _prepare_report(report, engine, templates, settings, inputs)
+    assumptions = read_config(config)
+
+    given = read_epidemic(data, regions, series, **reading)
+    day = int(given.observations.rows.day.max()) + 1 if day is None else day
+    fit = chain.fit_model(given.observations, assumptions, day, int(weeks))
+    projection = chain.project(fit, calibrate=bounds == "calibrated")
+    remarks = [*given.notes, *tables.remarks(projection, bounds == "calibrated")]
+    result = EpidemicResult(
+        tables.result_table(projection),
+        notes.announce([*remarks, *(job.notes if job else ())]),
+        tables.parameter_table(fit),
+        tables.history_table(fit),
+        projection,
+        given.simulated,
+    )
+    if job:
+        _render(job, result, remarks, german)
+    outputs.write(result, None)
+    return result
+
+
+def _check_options(weeks: object, bounds: object) -> None:
+    if not isinstance(weeks, Real) or weeks not in range(1, _MOST_WEEKS + 1):
+        raise InputError(f"weeks is {weeks!r}. Give a whole number from 1 to {_MOST_WEEKS}.")
+    if bounds not in _BOUNDS:
+        raise InputError(f"bounds is {bounds!r}. Choose one of: {', '.join(_BOUNDS)}.")
+
+
+def _check_alone(files: list[object]) -> None:
+    if any(file is not None for file in files):
+        raise InputError("The example brings its own data. Give either your files or --example.")
+
+
+def _prepare_report(
+    report: PathLike | None,
+    engine: str,
+    templates: PathLike | None,
+    settings: PathLike | None,
+    inputs: object,
+) -> "Job | None":
+    if report is None:
+        if engine != "auto" or templates is not None or settings is not None:
+            raise InputError("engine, templates and settings belong to the document. Add --report FOLDER.")
+        return None
+    from sterbefall.publication.render import prepare
+
+    return prepare("epidemic", report, engine=engine, templates=templates, settings=settings, inputs=inputs)
+
+
+def _render(job: "Job", result: EpidemicResult, remarks: list[notes.Note], german: bool) -> None:
+    from sterbefall.publication.epidemic import content
+
+    country = result.table[result.table["region"] == tables.TOTAL]
+    job.render(
+        content(result._projection, remarks, result._simulated),
+        beside={"epidemic.csv": lambda path: write_table(country, path, german=german)},
+    )

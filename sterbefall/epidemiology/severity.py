@@ -1,0 +1,135 @@
+"""The branching probabilities, estimated by age group from whichever series are given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sterbefall.epidemiology.course import SURVIVES, Branches, death_reports, presence
+from sterbefall.epidemiology.observations import ALL_AGES, Floats, Observations, Series
+from sterbefall.epidemiology.ratios import Comparison, by_week, compare
+from sterbefall.epidemiology.settings import Settings
+
+_DEATH_DELAYS = range(0, 29, 2)
+_LEAST_DEATHS_FOR_DELAY = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Severity:
+    groups: tuple[str, ...]
+    mix: Floats  # (age group, day of infection), adding up to 1 on each day
+    branches: Branches
+    death_delay: int
+    death_delay_estimated: bool
+    evidence: Mapping[str, Comparison]  # for those of "hospital", "icu" and "deaths" that were estimated
+    deaths_by_case: bool  # whether the deaths were those of the cases file
+    cut: bool  # whether a series asked for a probability above 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Cohorts:
+    """Numbers of people (age group, day of infection)."""
+
+    people: Floats
+    first_day: int
+
+    def times(self, probability: Floats) -> "_Cohorts":
+        return replace(self, people=self.people * probability[:, None])
+
+    def against(self, series: Series | None, profile: Floats, window: int) -> Comparison | None:
+        """`profile` is the weight that a person has in the series, by days since infection."""
+        if series is None:
+            return None
+        exposed = np.array([np.convolve(row, profile)[: len(row)] for row in self.people])
+        return compare(series, exposed, self.first_day, window)
+
+
+def estimate_severity(
+    infections: Floats, first_day: int, data: Observations, settings: Settings, as_of: int
+) -> Severity:
+    """`infections` (day,) are the country's from `first_day` on. Nothing is read beyond what `as_of` knew."""
+    assumed, reporting = settings.branching, settings.reporting
+    groups, mix = _age_mix(_before(data.ages, as_of), first_day + reporting.case_delay, len(infections))
+    on_report = np.eye(1, reporting.case_delay + 1, reporting.case_delay)[0]
+
+    def value(comparison: Comparison | None, otherwise: float) -> Floats:
+        return np.zeros(len(groups)) + (comparison.ratio() if comparison else otherwise)
+
+    ill = _Cohorts(mix * infections * assumed.symptomatic, first_day)
+    hospital = ill.against(_before(data.admissions, as_of - reporting.admissions_settled), on_report, 2)
+    admitted = ill.times(np.minimum(value(hospital, assumed.hospital), 1))
+    icu = admitted.against(
+        _before(data.icu, as_of), presence(["icu"], settings.stages, len(infections))[-1], 1
+    )
+    forks = value(hospital, assumed.hospital), value(icu, assumed.icu)
+
+    by_case = admitted.against(_before(data.case_deaths, as_of - reporting.deaths_settled), on_report, 2)
+    first_guess, _ = _branches(*forks, value(by_case, assumed.deaths), settings)
+    reported, delay = _reported_deaths(admitted, _before(data.deaths, as_of), first_guess, settings)
+    deaths = reported or by_case
+    branches, cut = _branches(*forks, value(deaths, assumed.deaths), settings)
+    found = {"hospital": hospital, "icu": icu, "deaths": deaths}
+    return Severity(
+        groups=groups,
+        mix=mix,
+        branches=branches,
+        death_delay=reporting.death_delay if delay is None else delay,
+        death_delay_estimated=delay is not None,
+        evidence={name: comparison for name, comparison in found.items() if comparison},
+        deaths_by_case=reported is None and by_case is not None,
+        cut=cut,
+    )
+
+
+def _before(series: Series | None, day: int) -> Series | None:
+    return series.before(day) if series and series.last_day[0] < day else None
+
+
+def _age_mix(ages: Series | None, first_report: int, days: int) -> tuple[tuple[str, ...], Floats]:
+    """Weekly shares of the cases, joined by lines, and held after the last week."""
+    if ages is None:
+        return (ALL_AGES,), np.ones((1, days))
+    weekly = np.maximum(by_week(ages, ages.values), 0) + 1e-9
+    middle = ages.last_day[-1] - 3 - 7 * np.arange(weekly.shape[1])[::-1]
+    filled = weekly.sum(axis=0) >= min(weekly.sum(axis=0).max(), 1)
+    shares = (weekly / weekly.sum(axis=0))[:, filled]
+    return ages.groups, np.array(
+        [np.interp(first_report + np.arange(days), middle[filled], s) for s in shares]
+    )
+
+
+def _branches(hospital: Floats, icu: Floats, deaths: Floats, settings: Settings) -> tuple[Branches, bool]:
+    """No series says where people die. The deaths per hospital patient go to the gravest stage with room."""
+    assumed = settings.branching
+    admitted, intensive = np.minimum(hospital, 1), np.minimum(icu, 1)
+    left = deaths * admitted
+    places = (admitted * intensive, admitted * (1 - intensive), 1 - admitted)
+    fatalities = []
+    for people, highest in zip(places, (assumed.highest_fatality, assumed.highest_fatality, 1), strict=True):
+        fatalities.append(np.clip(left / np.maximum(people, 1e-12), 0, highest))
+        left = left - fatalities[-1] * people
+    branches = Branches(np.full(len(deaths), assumed.symptomatic), admitted, intensive, *fatalities[::-1])
+    return branches, bool((hospital > 1).any() or (icu > 1).any() or (left > 1e-9).any())
+
+
+def _reported_deaths(
+    admitted: _Cohorts, series: Series | None, branches: Branches, settings: Settings
+) -> tuple[Comparison | None, int | None]:
+    """The comparison, and the delay with which the ratio of the time best foretold the deaths of later weeks."""
+    dying = branches.shares().sum(axis=1) * ~SURVIVES + 1e-12 * ~SURVIVES
+
+    def with_delay(delay: int) -> Comparison | None:
+        profile = dying / dying.sum() @ death_reports(settings.stages, delay, admitted.people.shape[1])
+        return admitted.against(series, profile, 1)
+
+    usual = with_delay(settings.reporting.death_delay)
+    if usual is None or usual.past_forecasts(2)[1].sum() < _LEAST_DEATHS_FOR_DELAY:
+        return usual, None
+    candidates = {delay: comparison for delay in _DEATH_DELAYS if (comparison := with_delay(delay))}
+    best = min(candidates, key=lambda delay: _miss(*candidates[delay].past_forecasts(2)))
+    return candidates[best], best
+
+
+def _miss(said: Floats, observed: Floats) -> float:
+    """On the scale of square roots, neither the peaks nor the quiet weeks decide alone."""
+    return float(np.abs(np.sqrt(said) - np.sqrt(observed)).mean()) if len(said) else np.inf

@@ -1,0 +1,147 @@
+"""A projection as tables, and what should be said about it."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.epidemiology.chain import QUANTITIES, Fit, Projection
+from sterbefall.epidemiology.observations import ALL_AGES, TOTAL, Floats
+from sterbefall.notes import Note
+
+ASSUMED, ESTIMATED = "assumed", "estimated"
+_STALE_DAYS = 14
+_FORKS = {
+    "symptomatic": None,
+    "hospital": "hospital",
+    "icu": "icu",
+    "death_in_icu": "deaths",
+    "death_on_ward": "deaths",
+    "death_at_home": "deaths",
+}
+
+
+def result_table(projection: Projection) -> pd.DataFrame:
+    """Ordered by region, scenario, quantity and date. The labels are categories, to save memory."""
+    fit, shape = projection.fit, projection.values.shape[1:]
+    labels = {
+        "region": (TOTAL, *fit.data.regions.ids),
+        "scenario": tuple(scenario.name for scenario in fit.settings.scenarios),
+        "quantity": QUANTITIES,
+    }
+    columns = {"date": np.broadcast_to(weeks.to_datetimes(projection.days), shape).ravel()}
+    for (name, values), codes in zip(labels.items(), np.indices(shape, np.int32, sparse=True), strict=False):
+        columns[name] = pd.Categorical.from_codes(np.broadcast_to(codes, shape).ravel(), values)
+    numbers = dict(zip(("estimate", "lower", "upper"), projection.values.reshape(3, -1), strict=True))
+    return pd.DataFrame(columns | numbers, copy=False)
+
+
+def history_table(fit: Fit) -> pd.DataFrame:
+    """The country by day, up to the last report. What cannot be known yet is missing."""
+    cases = fit.cases.sum(axis=0)
+    days = len(cases) + fit.settings.reporting.case_delay
+
+    def padded(values: Floats) -> Floats:
+        return np.pad(values, (0, days - len(values)), constant_values=np.nan)
+
+    people = np.bincount(fit.data.regions.state, fit.data.regions.population)
+    return pd.DataFrame(
+        {
+            "date": weeks.to_datetimes(fit.days[:days]),
+            "cases": np.pad(cases, (days - len(cases), 0)),
+            "infections": padded(cases * fit.factor[: len(cases)]),
+            "r": padded(np.exp(fit.outlook.country.log_r)),
+            "measures": np.average(fit.index[0, :, :days], axis=0, weights=people),
+        }
+    )
+
+
+def parameter_table(fit: Fit) -> pd.DataFrame:
+    return pd.DataFrame(_parameters(fit), columns=["parameter", "age_group", "value", "source"])
+
+
+def _parameters(fit: Fit) -> Iterator[tuple[str, str, float, str]]:
+    severity, model, settings = fit.severity, fit.outlook.country.model, fit.settings
+    for fork, series in _FORKS.items():
+        for group, value in zip(severity.groups, getattr(severity.branches, fork), strict=True):
+            yield fork, group, float(value), ESTIMATED if series in severity.evidence else ASSUMED
+    others = {
+        "under_reporting": (fit.factor[fit.cases.shape[1] - 1], False),
+        "measures_effect": (model.effect, model.effect_estimated),
+        "ar_order": (model.arma.order[0], True),
+        "ma_order": (model.arma.order[1], True),
+        "case_delay": (settings.reporting.case_delay, False),
+        "death_delay": (severity.death_delay, severity.death_delay_estimated),
+        **{f"days_{stage}": (days, False) for stage, days in asdict(settings.stages).items()},
+    }
+    for name, (value, estimated) in others.items():
+        yield name, ALL_AGES, float(value), ESTIMATED if estimated else ASSUMED
+
+
+def remarks(projection: Projection, calibrate: bool) -> Iterator[Note]:
+    fit = projection.fit
+    yield from fit.notes
+    yield _assumptions(fit)
+    yield from _series_notes(fit)
+    if fit.severity.deaths_by_case:
+        days = fit.settings.reporting.deaths_settled
+        text = (
+            f"The deaths of the cases file are taken as dated by the case's report, so the newest {days} days "
+            "are left unread. A deaths series by date of report gives a more current fatality."
+        )
+        yield Note("deaths_by_case", text, {"days": days})
+    if fit.severity.cut:
+        text = (
+            "A series counts more people than the stage before it holds, so beds or deaths come out too low. "
+            "Check that all files cover the same area, or raise the assumed [branching] values."
+        )
+        yield Note("probability_cut", text)
+    if calibrate and not projection.calibrated:
+        text = "There are too few past errors to calibrate the bounds. These are the paper's, which hold less often."
+        yield Note("not_calibrated", text)
+
+
+def _assumptions(fit: Fit) -> Note:
+    words = {"hospital": "admitted to hospital", "icu": "in intensive care", "deaths": "who die"}
+    shares = ["with symptoms", *(word for fork, word in words.items() if fork not in fit.severity.evidence)]
+    assumed = ["the under-reporting", "all durations", *(f"the share {share}" for share in shares)]
+    if not fit.outlook.country.model.effect_estimated:
+        assumed.append("the effect of measures")
+    return Note("assumed", f"Assumed, not estimated: {', '.join(assumed)}.")
+
+
+def _series_notes(fit: Fit) -> Iterator[Note]:
+    data, severity = fit.data, fit.severity
+    if data.ages and severity.groups == (ALL_AGES,):
+        yield _unused("ages")
+    settled = fit.settings.reporting.admissions_settled
+    for name, series, unread in (
+        ("hospital", data.admissions, settled),
+        ("icu", data.icu, 0),
+        ("deaths", data.deaths, 0),
+    ):
+        evidence = None if name == "deaths" and severity.deaths_by_case else severity.evidence.get(name)
+        if series and not evidence:
+            yield _unused(name)
+        elif series and evidence and evidence.last_day < fit.as_of - unread - _STALE_DAYS:
+            date = weeks.to_date(evidence.last_day).isoformat()
+            text = f"The {name} series ends on {date}, so its probability may be out of date."
+            yield Note("series_stale", text, {"series": name, "date": date})
+
+
+def _unused(name: str) -> Note:
+    text = f"The {name} series has no values between the first case and the as-of date, and was not used."
+    return Note("series_unused", text, {"series": name})
+
+
+def weekly(projection: Projection) -> Floats:
+    """The country in full weeks from the as-of day: (estimate, lower and upper; scenario; quantity; week).
+
+    Infections, cases and deaths are sums. R and the beds are those of each week's last day.
+    """
+    ahead = projection.values[:, 0][..., projection.days >= projection.fit.as_of][..., :-1]
+    by_week = ahead.reshape(*ahead.shape[:-1], -1, 7)
+    is_flow = np.isin(QUANTITIES, ["infections", "cases", "deaths"])[:, None]
+    return np.where(is_flow, by_week.sum(axis=-1), by_week[..., -1])
