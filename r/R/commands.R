@@ -33,6 +33,9 @@ trend <- function(data, ..., method = "exponential", alpha = NULL,
                   value = NULL, forecast = 0, high = NULL, low = NULL,
                   cycle = NULL, band = NULL, forecast_out = NULL, out = NULL,
                   german = FALSE, plot = NULL) {
+  if (inherits(data, "ts")) {
+    data <- series_frame(data)
+  }
   run_command("trend", list(...))
 }
 

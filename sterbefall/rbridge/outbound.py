@@ -130,6 +130,7 @@ def _doubles(column: pd.Series) -> Any:
 
 def _times(column: pd.Series) -> Any:
     """Midnights without a zone are dates. Other times without a zone keep their clock time, in UTC."""
+    column = pd.Series(pd.DatetimeIndex(column.array))  # out of pyarrow's types, which have fewer methods
     zone = column.dt.tz
     instants = (column if zone is None else column.dt.tz_convert(None)).astype("datetime64[us]")
     elapsed = instants - np.datetime64(0, "us")

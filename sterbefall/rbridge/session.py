@@ -52,7 +52,17 @@ def start() -> None:
     if rinterface.embedded.is_r_externally_initialized():
         join(rinterface)
     else:
-        rinterface.initr(interactive=False)
+        _embed(rinterface)
+
+
+def _embed(rinterface: Any) -> None:
+    rinterface.embedded.set_initoptions((*rinterface.embedded.get_initoptions(), "--no-restore"))
+    before = os.environ.get("LD_LIBRARY_PATH")
+    rinterface.initr(interactive=False)
+    # R's value comes too late for this process, and would give a child Python the system's libpython.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    if before is not None:
+        os.environ["LD_LIBRARY_PATH"] = before
 
 
 def join(rinterface: Any) -> None:
