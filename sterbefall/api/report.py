@@ -1,0 +1,128 @@
+"""`report`: the weekly publication."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from sterbefall import weeks
+from sterbefall.api.result import Result
+from sterbefall.api.tune import Tuning, load_parameters
+from sterbefall.errors import InputError
+from sterbefall.files.example import example_register
+from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.files.output import write_table
+from sterbefall.files.register import read_register
+from sterbefall.notes import announce
+from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.methods import BERLIN_METHODS, choose_method
+from sterbefall.nowcasting.settings import Settings
+from sterbefall.publication.folder import check_folder
+from sterbefall.publication.render import prepare
+from sterbefall.publication.weekly import record
+from sterbefall.publication.weekly.edition import Edition, compute
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sterbefall.baseline.deaths import Deaths
+
+_TABLE, _RECORD = "weekly.csv", "weekly.json"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Result):
+    """`files` are the web page, the PDF, the table and the record; `engine` is what rendered them."""
+
+    files: tuple[Path, ...]
+    engine: str
+    _edition: Edition
+
+    def summary(self) -> str:
+        newest, edition = self.table.iloc[-1], self._edition
+        return (
+            f"{'Simulated data. ' if edition.simulated else ''}As of {weeks.to_date(edition.triangle.as_of)}, "
+            f"{newest['iso_week']} had an estimated {newest['estimate']:,.0f} deaths "
+            f"({100 * edition.settings.level:g}% interval {newest['lower']:,.0f} to {newest['upper']:,.0f}, "
+            f"method {edition.main.method}).\n" + "\n".join(f"Wrote {file}" for file in self.files)
+        )
+
+    def plot(self) -> "Figure":
+        """Figure g of the publication."""
+        from sterbefall.publication.drawing import drawn
+        from sterbefall.publication.weekly.result_figures import draw_g
+
+        return drawn(partial(draw_g, self._edition), simulated=self._edition.simulated)
+
+
+def report(
+    data: "Data | None" = None,
+    *,
+    example: bool = False,
+    as_of: weeks.DateLike | None = None,
+    method: str | None = None,
+    window: int | None = None,
+    offset: int | None = None,
+    parameters: PathLike | Tuning | None = None,
+    max_delay: int = 52,
+    level: float = 0.95,
+    holidays: str | None = None,
+    seed: int = 1,
+    history: "Data | None" = None,
+    history_region: str | None = None,
+    reference_years: str | Sequence[int] | None = None,
+    settings: PathLike | None = None,
+    templates: PathLike | None = None,
+    engine: str = "auto",
+    out: PathLike = "site",
+    german: bool = False,
+    **reading: Unpack[ReadOptions],
+) -> Report:
+    """Write the German weekly publication into the folder `out`: web page, PDF, table and result record.
+
+    Its numbers are those of `nowcast` with the same options. All four files are replaced, or none is.
+    """
+    from sterbefall.publication.weekly.assemble import assemble
+
+    source = _source(data, example)
+    options = Settings(max_delay, level, seed, holidays, window, offset, load_parameters(parameters))
+    # The Berlin method's options also serve its column beside another method.
+    name = choose_method(method, options if method in (None, *BERLIN_METHODS) else Settings())
+    if history is None and history_region is not None:
+        raise InputError("--history-region picks a region from the --history file. Give that file too.")
+    inputs = (source, parameters, history, settings)
+    job = prepare("weekly", out, engine=engine, templates=templates, settings=settings, inputs=inputs)
+    check_folder(job.out, [_TABLE, _RECORD], inputs)
+    told = announce(job.notes)
+
+    register = read_register(source, **reading)
+    past = _history(history, history_region, choose_as_of(register, as_of)[0])
+    edition = compute(register, as_of, name, options, history=past, reference_years=reference_years)
+    told += announce(edition.notes)
+
+    table = record.result_table(edition)
+    given = {
+        "history_region": history_region,
+        "reading": {key: value for key, value in reading.items() if value},
+    }
+    beside = {
+        _TABLE: partial(write_table, table, german=german),
+        _RECORD: lambda path: path.write_bytes(record.to_json(edition, job.engine.name, given).encode()),
+    }
+    files = replace(job, inputs=(inputs, register.origin.paths)).render(assemble(edition), beside)
+    return Report(table, told, files, job.engine.name, edition)
+
+
+def _source(data: "Data | None", example: bool) -> Data:
+    if (data is None) != bool(example):
+        raise InputError("Give either a register, or --example for the simulated one.")
+    return example_register() if data is None else data
+
+
+def _history(history: "Data | None", region: str | None, as_of: int) -> "Deaths | None":
+    if history is None:
+        return None
+    from sterbefall.files.official.deaths import read_history
+
+    return read_history(history, as_of, region)

@@ -1,0 +1,1 @@
+"""The German publications: their figures, tables and wording, and the two engines that render them."""

@@ -1,0 +1,15 @@
+"""The weekly publication: `edition` computes its numbers, and `assemble` turns them into what is shown."""
+
+from sterbefall.publication.content import Content
+
+
+def example_content() -> Content:
+    """What a bare `quarto render` shows."""
+    from sterbefall.files.example import example_register
+    from sterbefall.files.register import read_register
+    from sterbefall.nowcasting.methods import DEFAULT
+    from sterbefall.nowcasting.settings import Settings
+    from sterbefall.publication.weekly.assemble import assemble
+    from sterbefall.publication.weekly.edition import compute
+
+    return assemble(compute(read_register(example_register()), None, DEFAULT, Settings()))

@@ -1,0 +1,150 @@
+"""The notes of an edition in German. Every kind of note is in exactly one of the three tables here."""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from sterbefall import weeks
+from sterbefall.notes import Note
+from sterbefall.publication import german
+from sterbefall.publication.weekly import phrases
+
+Facts = Mapping[str, Any]
+Wording = Mapping[str, Callable[[Facts], str]]
+
+
+def _day(iso: str) -> int:
+    return weeks.to_day(dt.date.fromisoformat(iso))
+
+
+def _week(label: str) -> str:
+    week = weeks.iso_week(*map(int, label.split("-W")))
+    return german.week_span(week, week)
+
+
+def _missing_delivery(facts: Facts) -> str:
+    source = (
+        f"Aus {phrases.districts(facts['districts'], 'dem Bezirk', 'den Bezirken')}"
+        if facts["districts"]
+        else "Es"
+    )
+    return (
+        f"{source} sind seit dem {german.date(_day(facts['since']))} keine oder fast keine Meldungen eingegangen. "
+        "Die Schätzung wertet das als ausstehende Lieferung, nicht als Rückgang der Sterbefälle."
+    )
+
+
+def _catch_up(facts: Facts) -> str:
+    source = (
+        f" aus {phrases.districts(facts['districts'], 'dem Bezirk', 'den Bezirken')}"
+        if facts["districts"]
+        else ""
+    )
+    return (
+        f"In der {_week(facts['week'])} wurden nach einer Pause von {phrases.weeks_dative(facts['weeks'])} "
+        f"Meldungen{source} nachgeliefert. Die Schätzung wertet das nicht als Anstieg der Sterbefälle."
+    )
+
+
+def _holiday_week(facts: Facts) -> str:
+    return (
+        f"In der {_week(facts['week'])} gab es weniger Arbeitstage als üblich. "
+        "Die Schätzung berücksichtigt, dass sich die Meldungen dadurch verzögern können."
+    )
+
+
+def _suspect_revision(facts: Facts) -> str:
+    return (
+        f"In der {_week(facts['week'])} wurden ungewöhnlich viele Meldungen zurückgenommen "
+        f"({phrases.deaths(abs(facts['count']))}). Die Schätzung wertet das als Fehler der Lieferung."
+    )
+
+
+def _assumed_tail(facts: Facts) -> str:
+    return (
+        f"Die Daten reichen noch nicht weit genug zurück, um Meldungen mit mehr als "
+        f"{phrases.weeks_dative(facts['observed_delay'])} Verzug verlässlich zu beobachten. "
+        f"Ihr Anteil wurde mit {german.percent(facts['share'], 1)} angenommen."
+    )
+
+
+def _skipped_rows(facts: Facts) -> str:
+    if facts["count"] == 1:
+        return "Eine fehlerhafte Zeile der Eingangsdaten wurde ausgelassen; sie fehlt in allen Zahlen."
+    return f"{german.number(facts['count'])} fehlerhafte Zeilen der Eingangsdaten wurden ausgelassen; sie fehlen in allen Zahlen."
+
+
+def _average_stands_in(facts: Facts) -> str:
+    lags = facts["lags"]
+    which = phrases.lag_dative(lags[0]) if len(lags) == 1 else f"{german.listing(map(str, lags))} Meldewochen"
+    reason = {
+        "nothing-arrived": "noch keine Meldung vorliegt",
+        "constant": "sich keine Gerade bestimmen lässt",
+    }[facts["reason"]]
+    return (
+        f"Im Berliner Verfahren ersetzt bei {which} der gleitende Mittelwert die Regression, weil {reason}."
+    )
+
+
+def _net(count: int) -> str:
+    return f"{'im Saldo ' if count < 0 else ''}{phrases.deaths(count)}"
+
+
+# What bears on the newest numbers, and so stands on the first page.
+NOTICES: Wording = {
+    "missing-delivery": _missing_delivery,
+    "catch-up": _catch_up,
+    "suspect-revision": _suspect_revision,
+    "holiday-week": _holiday_week,
+    "skipped-rows": _skipped_rows,
+    "assumed-tail": _assumed_tail,
+    "unjudged-interval": lambda _: (
+        "Für das Berliner Verfahren ließen sich noch keine früheren Fehler messen. "
+        "Seine Intervalle beruhen deshalb auf der Streuung der Wochenwerte."
+    ),
+}
+
+# What a careful reader wants to know, and finds at the end.
+REMARKS: Wording = {
+    "average-stands-in": _average_stands_in,
+    "no-comparison": lambda _: (
+        "Für eine Schätzung nach dem Berliner Verfahren ist die Zeitreihe noch zu kurz."
+    ),
+    "stepwise-search": lambda facts: (
+        f"Bei {german.number(facts['districts'])} Bezirken prüft das Berliner Verfahren nicht jede Kombination, "
+        "sondern sucht schrittweise nach einer guten."
+    ),
+    "old-parameters": lambda facts: (
+        f"Die Parameter des Berliner Verfahrens stammen vom {german.date(_day(facts['tuned']))} "
+        "und sind damit über ein Jahr alt."
+    ),
+    "other-districts": lambda _: "Die Parameter des Berliner Verfahrens wurden für andere Bezirke bestimmt.",
+    "other-max-delay": lambda facts: (
+        "Die Parameter des Berliner Verfahrens wurden für einen Meldeverzug von höchstens "
+        f"{phrases.weeks_dative(facts['max_delay'])} bestimmt."
+    ),
+    "early-deaths": lambda facts: (
+        f"Die Zeit vor der {_week(facts['first_week'])} ist nur lückenhaft erfasst "
+        f"und bleibt unberücksichtigt ({_net(facts['count'])})."
+    ),
+    "late-reports": lambda facts: (
+        f"Meldungen mit mehr als {phrases.weeks_dative(facts['max_delay'])} Verzug "
+        f"sind nicht mitgezählt ({_net(facts['count'])})."
+    ),
+    "deaths-end": lambda _: (
+        "Der Datenstand wurde auf die Woche gelegt, in der die Sterbedaten der Datei enden."
+    ),
+}
+
+# Why the other kinds need no sentence. The terminal and the result record still have them.
+UNSAID = {
+    "engine": "how the files were made",
+    "offset-raised": "the table of parameters shows it",
+    "merged-districts": "spelling in the input",
+    "time-zone": "how the input was read",
+    "unread-files": "how the input was read",
+}
+
+
+def say(notes: Iterable[Note], wording: Wording) -> list[str]:
+    return list(dict.fromkeys(wording[note.kind](note.facts) for note in notes if note.kind in wording))
