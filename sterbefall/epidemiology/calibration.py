@@ -1,4 +1,4 @@
-"""Bounds from the errors that the model would have made in the past year, for the country as a whole.
+"""Bounds from the errors that the model would have made in the past half year, for the country as a whole.
 
 A width is a distance on the log scale: the bounds are the estimate times exp(± width).
 """

@@ -6,8 +6,15 @@ import numpy as np
 
 from sterbefall.epidemiology.observations import Floats, Series
 
+PAST_WEEKS = 26
 _ENOUGH_EVENTS = 100
-PAST_WEEKS = 52
+_TREND_WEEKS = 2
+
+
+@dataclass(frozen=True)
+class Rule:
+    window: int  # the fewest weeks that a ratio rests on
+    trend: bool = False  # for a series that ends weeks ago: repeat the ratio's last change once
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,24 +24,28 @@ class Comparison:
     observed: Floats
     exposed: Floats
     last_day: int
-    window: int  # the fewest weeks that a ratio rests on
+    rule: Rule
 
     def ratio(self, weeks: int | None = None) -> Floats:
-        """(age group,) from the newest of the first `weeks` weeks, going back until there are enough events."""
+        """(age group,), as the first `weeks` weeks have it."""
+        weeks = weeks or self.observed.shape[1]
+        level = self._level(weeks)
+        if not self.rule.trend or weeks <= _TREND_WEEKS:
+            return level
+        return level * np.clip((level + 1e-9) / (self._level(weeks - _TREND_WEEKS) + 1e-9), 0.5, 2)
+
+    def _level(self, weeks: int) -> Floats:
+        """From the newest weeks, going back until there are enough events."""
         observed, exposed = (x[:, :weeks][:, ::-1].cumsum(axis=1) for x in (self.observed, self.exposed))
         short = ((observed < _ENOUGH_EVENTS) | (exposed <= 0)).sum(axis=1)
-        back = np.minimum(np.maximum(short, self.window - 1), observed.shape[1] - 1)
+        back = np.minimum(np.maximum(short, self.rule.window - 1), weeks - 1)
         groups = np.arange(len(observed))
         return np.maximum(observed[groups, back], 0) / np.maximum(exposed[groups, back], 1e-9)
 
     def past_forecasts(self, gap: int) -> tuple[Floats, Floats]:
         """What the ratio of the time said of the week `gap` weeks later, and what was observed then."""
-        weeks = self.observed.shape[1]
-        targets = [
-            week
-            for week in range(max(weeks - PAST_WEEKS, gap), weeks)
-            if self.exposed[:, week - gap].sum() >= 1
-        ]
+        weeks, exposed = self.observed.shape[1], self.exposed.sum(axis=0) >= 1
+        targets = [w for w in range(max(weeks - PAST_WEEKS, gap), weeks) if exposed[w] and exposed[w - gap]]
         said = np.array([self.ratio(week - gap + 1) @ self.exposed[:, week] for week in targets])
         return said, np.maximum(self.observed[:, targets].sum(axis=0), 0)
 
@@ -45,7 +56,7 @@ def by_week(series: Series, values: Floats) -> Floats:
     return np.array([np.bincount(back, row)[::-1] for row in values])
 
 
-def compare(series: Series, exposed: Floats, first_day: int, window: int) -> Comparison | None:
+def compare(series: Series, exposed: Floats, first_day: int, rule: Rule) -> Comparison | None:
     """`exposed` is (age group, day) from `first_day` on. None where the two have nothing in common."""
     inside = series.last_day - series.span + 1 >= first_day
     series = Series(series.last_day[inside], series.values[:, inside], series.span, series.groups)
@@ -56,6 +67,5 @@ def compare(series: Series, exposed: Floats, first_day: int, window: int) -> Com
     in_periods = sums[:, end] - sums[:, end - series.span]
     if in_periods.sum() < 1:
         return None
-    return Comparison(
-        by_week(series, series.values), by_week(series, in_periods), int(series.last_day[-1]), window
-    )
+    observed = by_week(series, series.values)
+    return Comparison(observed, by_week(series, in_periods), int(series.last_day[-1]), rule)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sterbefall.epidemiology.course import SURVIVES, Branches, death_reports, presence
 from sterbefall.epidemiology.observations import ALL_AGES, Floats, Observations, Series
-from sterbefall.epidemiology.ratios import Comparison, by_week, compare
+from sterbefall.epidemiology.ratios import Comparison, Rule, by_week, compare
 from sterbefall.epidemiology.settings import Settings
 
 _DEATH_DELAYS = range(0, 29, 2)
@@ -36,12 +36,12 @@ class _Cohorts:
     def times(self, probability: Floats) -> "_Cohorts":
         return replace(self, people=self.people * probability[:, None])
 
-    def against(self, series: Series | None, profile: Floats, window: int) -> Comparison | None:
+    def against(self, series: Series | None, profile: Floats, rule: Rule) -> Comparison | None:
         """`profile` is the weight that a person has in the series, by days since infection."""
         if series is None:
             return None
         exposed = np.array([np.convolve(row, profile)[: len(row)] for row in self.people])
-        return compare(series, exposed, self.first_day, window)
+        return compare(series, exposed, self.first_day, rule)
 
 
 def estimate_severity(
@@ -51,19 +51,19 @@ def estimate_severity(
     assumed, reporting = settings.branching, settings.reporting
     groups, mix = _age_mix(_before(data.ages, as_of), first_day + reporting.case_delay, len(infections))
     on_report = np.eye(1, reporting.case_delay + 1, reporting.case_delay)[0]
+    in_icu = presence(["icu"], settings.stages, len(infections))[-1]
 
     def value(comparison: Comparison | None, otherwise: float) -> Floats:
         return np.zeros(len(groups)) + (comparison.ratio() if comparison else otherwise)
 
     ill = _Cohorts(mix * infections * assumed.symptomatic, first_day)
-    hospital = ill.against(_before(data.admissions, as_of - reporting.admissions_settled), on_report, 2)
+    hospital = ill.against(_before(data.admissions, as_of - reporting.admissions_settled), on_report, Rule(2))
     admitted = ill.times(np.minimum(value(hospital, assumed.hospital), 1))
-    icu = admitted.against(
-        _before(data.icu, as_of), presence(["icu"], settings.stages, len(infections))[-1], 1
-    )
+    icu = admitted.against(_before(data.icu, as_of), in_icu, Rule(1))
     forks = value(hospital, assumed.hospital), value(icu, assumed.icu)
 
-    by_case = admitted.against(_before(data.case_deaths, as_of - reporting.deaths_settled), on_report, 2)
+    settled = _before(data.case_deaths, as_of - reporting.deaths_settled)
+    by_case = admitted.against(settled, on_report, Rule(2, trend=True))
     first_guess, _ = _branches(*forks, value(by_case, assumed.deaths), settings)
     reported, delay = _reported_deaths(admitted, _before(data.deaths, as_of), first_guess, settings)
     deaths = reported or by_case
@@ -120,7 +120,7 @@ def _reported_deaths(
 
     def with_delay(delay: int) -> Comparison | None:
         profile = dying / dying.sum() @ death_reports(settings.stages, delay, admitted.people.shape[1])
-        return admitted.against(series, profile, 1)
+        return admitted.against(series, profile, Rule(1))
 
     usual = with_delay(settings.reporting.death_delay)
     if usual is None or usual.past_forecasts(2)[1].sum() < _LEAST_DEATHS_FOR_DELAY:
