@@ -28,6 +28,7 @@ _FILE_FLAGS = (
     _flag("encoding", str | None, "NAME", "The encoding of a text file, such as cp850."),
     _flag("delimiter", str | None, "NAME", "comma, semicolon, tab or bar."),
     _flag("date_order", str | None, "ORDER", "dmy, mdy or ymd, where the dates leave it open."),
+    _flag("timezone", str | None, "ZONE", "Turn times that carry a zone into dates of this one."),
     _flag("decimal", str | None, "MARK", "comma or point, where the numbers leave it open."),
     _flag("skip_bad_rows", bool, "", "Leave out rows that cannot be read, and count them."),
 )

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from zoneinfo import ZoneInfo
 
 from sterbefall.errors import InputError
 
@@ -25,6 +26,7 @@ class FileOptions(TypedDict, total=False):
     encoding: str | None
     delimiter: str | None
     date_order: str | None
+    timezone: str | None
     decimal: str | None
     skip_bad_rows: bool
 
@@ -45,6 +47,7 @@ class Settings:
     encoding: str | None = None
     delimiter: str | None = None
     date_order: str | None = None
+    timezone: str | None = None
     decimal: str | None = None
     skip_bad_rows: bool = False
     layout: str | None = None
@@ -66,6 +69,7 @@ def settle(options: Mapping[str, Any], kind: type = ReadOptions) -> Settings:
         column=_columns(given.get("column", {})),
         sheet=_texts(given.get("sheet", ())),
         encoding=_encoding(given["encoding"]) if "encoding" in given else None,
+        timezone=_timezone(given["timezone"]) if "timezone" in given else None,
         skip_bad_rows=_switch("skip_bad_rows", given.get("skip_bad_rows", False)),
         **{name: _choice(name, given[name]) for name in _CHOICES if name in given},
     )
@@ -116,3 +120,10 @@ def _encoding(name: str) -> str:
     except (LookupError, TypeError, ValueError):
         raise InputError(f"--encoding is {name!r}, which is unknown. Try utf-8, cp1252 or cp850.") from None
     return codecs.lookup(name).name
+
+
+def _timezone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, TypeError, OSError):
+        raise InputError(f"--timezone is {name!r}, which is unknown. Write it as Europe/Berlin.") from None

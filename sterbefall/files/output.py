@@ -31,6 +31,10 @@ def check_target(out: PathLike | None, inputs: object = (), endings: Collection[
     if Path(out).suffix.lower() not in endings:
         raise InputError(f"Cannot tell the format of {out}. End its name in one of: {', '.join(endings)}.")
     _resolve(out, inputs)
+    if Path(out).suffix.lower() == ".rds":
+        from sterbefall.rbridge import require_r
+
+        require_r()
 
 
 def _resolve(out: PathLike, inputs: object) -> Path:
@@ -68,8 +72,11 @@ def _check_apart(target: Path, source: Path, out: PathLike) -> None:
 
 def _paths(inputs: object) -> Iterator[Path]:
     if isinstance(inputs, str | os.PathLike):
-        if Path(inputs).expanduser().exists():
-            yield Path(inputs).expanduser()
+        path = Path(
+            "/dev/stdin" if inputs == "-" else inputs
+        ).expanduser()  # it may be redirected from a file
+        if path.exists():
+            yield path
     elif isinstance(inputs, list | tuple | set | frozenset):
         for item in inputs:
             yield from _paths(item)

@@ -1,38 +1,91 @@
 """From what an office saved to a checked register."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
+import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.files.options import Data, ReadOptions
-from sterbefall.files.table import Column, read_table
-from sterbefall.register import NO_DISTRICT, Register
+from sterbefall.files.options import Data, ReadOptions, Settings, settle
+from sterbefall.files.reading import limits
+from sterbefall.files.reading.faults import Fault
+from sterbefall.files.reading.scan import Part
+from sterbefall.files.registers import columns, repeats, snapshots
+from sterbefall.files.registers.rows import Rows, read_rows
+from sterbefall.files.registers.tally import join
+from sterbefall.notes import Note
+from sterbefall.register import Register
+
+_SURELY_SUMMED = 500  # rows; a list of single deaths this long has two on one day in one office
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """A register, and how it was read."""
+
+    register: Register
+    parts: list[Part]
+    forms: dict[str, str]  # by column
+    rows: int
+    faults: list[Fault]
 
 
 def read_register(data: Data, *, by: str | None = None, **reading: Unpack[ReadOptions]) -> Register:
-    columns = [
-        Column("death_date", "date"),
-        Column("report_date", "date"),
-        Column("district", "text", required=False),
-        Column("count", "integer", required=False),
-        Column("simulated", "text", required=False),
-        *([Column("group", "text", (by,))] if by else []),
-    ]
-    table = read_table(data, columns, **reading)
-    frame = table.frame
-    district, districts = frame.assign(district=frame.get("district", NO_DISTRICT))["district"].factorize(
-        sort=True
+    return inspect_register(data, by, settle(reading)).register
+
+
+def inspect_register(data: Data, by: str | None, settings: Settings) -> Inspection:
+    rows = read_rows(data, by, settings)
+    reports, notes = _reports(rows, settings)
+    _check_span(reports, rows.origin.name)
+    district, districts = _used(reports["district"], rows.districts)
+    group, groups = _used(reports["group"], rows.groups) if by else (None, ())
+    death, report, count = (reports[name].to_numpy(np.int64) for name in ("death", "report", "count"))
+    register = Register(
+        death, report, count, district, districts, group, groups, rows.origin, (*rows.notes, *notes)
     )
-    group, groups = frame["group"].factorize(sort=True) if by else (None, ())
-    return Register(
-        weeks.to_days(frame["death_date"]),
-        weeks.to_days(frame["report_date"]),
-        frame["count"].to_numpy() if "count" in frame else np.ones(len(frame), np.int64),
-        district,
-        tuple(districts),
-        group,
-        tuple(groups),
-        replace(table.origin, simulated="simulated" in frame),
-    )
+    return Inspection(register, rows.parts, rows.forms, rows.count, rows.faults)
+
+
+def _reports(rows: Rows, settings: Settings) -> tuple[pd.DataFrame, list[Note]]:
+    names = [rows.parts[number].name for number in rows.tallies]
+    tallies, notes = [], []
+    for name, tally in zip(names, rows.tallies.values(), strict=True):
+        tally, found = repeats.within_part(tally, name, settings.repeated)
+        tallies.append(tally)
+        notes += found
+    tallies, found = repeats.between_parts(tallies, names, settings.repeated)
+    joined = join(tallies)
+    if rows.cumulative:
+        reports, told = snapshots.to_reports(joined, rows.origin.name, declared=settings.layout is not None)
+        return reports, notes + found + told
+    if settings.layout is None:
+        snapshots.refuse_if_cumulative(joined, rows.origin.name)
+    return joined, notes + found + ([] if "count" in settings.column else _unread_counts(rows))
+
+
+def _unread_counts(rows: Rows) -> list[Note]:
+    for number, tally in rows.tallies.items():
+        part = rows.parts[number]
+        if "count" not in part.places and len(tally) >= _SURELY_SUMMED and tally["rows"].max() == 1:
+            for name in columns.possible_counts(part):
+                text = f"Each row of {part.name} is taken as one death, though no two are alike."
+                return [
+                    Note("unread-counts", f"{text} If {name} holds counts, give --column 'count={name}'.")
+                ]
+    return []
+
+
+def _check_span(reports: pd.DataFrame, name: str) -> None:
+    first, last = weeks.to_date(reports["death"].min()), weeks.to_date(reports["report"].max())
+    fix = f"It runs from {first} to {last}; correct wrong dates, or give fewer years."
+    limits.enforce(last.year - first.year, limits.YEARS, name, "years", fix)
+
+
+def _used(codes: pd.Series, labels: tuple[str, ...]) -> tuple[weeks.Ints, tuple[str, ...]]:
+    """Only the labels that still have rows, in sorted order."""
+    used = sorted(np.flatnonzero(np.bincount(codes)), key=lambda code: labels[code])
+    positions = np.zeros(len(labels), np.int64)
+    positions[used] = np.arange(len(used))
+    return positions[codes.to_numpy()], tuple(labels[code] for code in used)

@@ -1,81 +1,107 @@
-"""Any supported file or data frame as typed columns."""
+"""Any supported file or data frame as typed columns, or as plain cells."""
 
-import csv
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Unpack
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Unpack
 
+import numpy as np
 import pandas as pd
 
+from sterbefall import weeks
 from sterbefall.errors import InputError
-from sterbefall.files.columns import Column
-from sterbefall.files.options import Data, ReadOptions, settle
+from sterbefall.files.options import Data, FileOptions, Settings, settle
+from sterbefall.files.reading.cells import Cells, Parsed, clean
+from sterbefall.files.reading.faults import Faults
+from sterbefall.files.reading.fields import parse, read_field
+from sterbefall.files.reading.header import Column, Request
+from sterbefall.files.reading.page import Page, is_total
+from sterbefall.files.reading.pages import find_header, open_pages
+from sterbefall.files.reading.scan import Scan, scan
+from sterbefall.files.reading.sheets import SheetPage
+from sterbefall.files.reading.sources import gather
 from sterbefall.notes import Note
 from sterbefall.register import Origin
 
-__all__ = ["Column", "Table", "read_grids", "read_table"]
+__all__ = ["Column", "Table", "is_total", "parse_cells", "read_grids", "read_header", "read_table"]
+
+_NO_COLUMNS = Request((), {})
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    frame: pd.DataFrame
+    frame: pd.DataFrame  # the columns that were found; its index holds the line numbers
     origin: Origin
     notes: tuple[Note, ...] = ()
 
 
-def _load(data: Any) -> tuple[pd.DataFrame, Origin]:
-    if isinstance(data, list | tuple):
-        data = data[0]
-    if isinstance(data, pd.DataFrame):
-        return data, Origin(sha256=hashlib.sha256(pd.util.hash_pandas_object(data).to_numpy()).hexdigest())
-    path = Path(data)
-    if not path.is_file():
-        raise InputError(f"{path} does not exist.")
-    origin = Origin(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), (path,))
-    return pd.read_csv(path, dtype=str), origin
+def read_table(data: Data, columns: Sequence[Column], **reading: Unpack[FileOptions]) -> Table:
+    """A `column` option for a name that is not asked for is passed over, so one set serves several files."""
+    settings = settle(reading, FileOptions)
+    rows = scan(gather(data), Request(tuple(columns), settings.column), settings)
+    _require_one_sheet(rows, settings)
+    faults = Faults(rows)
+    fields = {c: read_field(rows, c, settings, faults) for c in columns if c.name in rows.cells}
+    notes = (*rows.notes, *(note for field in fields.values() for note in field.parsed.notes))
+    notes += faults.settle(settings.skip_bad_rows)
+    typed = {c.name: _typed(field.parsed, field.cells.take(faults.good), c) for c, field in fields.items()}
+    frame = pd.DataFrame(typed, index=pd.Index(rows.lines[faults.good], np.int64))
+    return Table(frame, replace(rows.origin, skipped_rows=faults.count), notes)
 
 
-def read_table(data: Data, columns: Sequence[Column], **reading: Unpack[ReadOptions]) -> Table:
-    settings = settle(reading)
-    raw, origin = _load(data)
-    headers = {str(name).lower(): name for name in raw}
-    frame = pd.DataFrame(index=pd.RangeIndex(2, len(raw) + 2))
-    for column in columns:
-        names = [settings.column.get(column.name, column.name), *column.aliases]
-        found = [headers[name.lower()] for name in names if name.lower() in headers]
-        if not found and column.required:
-            raise InputError(f"{origin.name} has no column {column.name}.")
-        if found:
-            cells = raw[found[0]].set_axis(frame.index)
-            if column.kind == "date":
-                frame[column.name] = pd.to_datetime(cells).astype("datetime64[ns]")
-            elif column.kind == "text":
-                frame[column.name] = cells.fillna("").astype(str)
-            else:
-                whole = column.kind == "integer" and not column.blank
-                frame[column.name] = pd.to_numeric(cells).astype("int64" if whole else float)
-    return Table(frame, origin)
+def _require_one_sheet(rows: Scan, settings: Settings) -> None:
+    if not settings.sheet and len({part.item for part in rows.parts}) < len(rows.parts):
+        names = "; ".join(part.name for part in rows.parts[:5])
+        raise InputError(
+            f"Several sheets fit: {names}. Choose one with --sheet NAME, or all with --sheet '*'."
+        )
 
 
-def read_grids(data: Any, **reading: Unpack[ReadOptions]) -> dict[str, list[list[str]]]:
-    path = Path(data)
-    if path.suffix == ".xlsx":
-        from python_calamine import CalamineWorkbook
+def _typed(parsed: Parsed, cells: Cells, column: Column) -> np.ndarray:
+    unread = np.isnan(parsed.values)
+    whole = np.where(unread, -1, parsed.values if column.kind != "number" else 0).astype(np.int64)
+    if column.kind == "text":
+        return np.array([*parsed.labels, ""], object)[whole][cells.codes]
+    if column.kind == "date":
+        return np.where(unread, np.datetime64("NaT"), weeks.to_datetimes(whole))[cells.codes]
+    values = parsed.values[cells.codes]
+    return (
+        values.astype(np.int64)
+        if column.kind == "integer" and not column.blank and not np.isnan(values).any()
+        else values
+    )
 
-        book = CalamineWorkbook.from_path(str(path))
-        return {
-            name: [
-                [str(int(c)) if isinstance(c, float) and c.is_integer() else str(c).strip() for c in row]
-                for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            ]
-            for name in book.sheet_names
-        }
-    try:
-        text = path.read_text("utf-8-sig")
-    except UnicodeDecodeError:
-        text = path.read_text("cp1252")
-    rows = list(csv.reader(text.splitlines(), delimiter=max(",;", key=text.count)))
-    width = max(map(len, rows))
-    return {path.name: [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]}
+
+def parse_cells(
+    texts: Iterable[str], kind: Literal["date", "integer", "number"], **reading: Unpack[FileOptions]
+) -> np.ndarray:
+    """The dates or numbers of one column of a grid, with NaT or NaN for what is blank or unreadable."""
+    cells, column = Cells.of(texts), Column("of values", kind, blank=True)
+    return _typed(parse(cells, column, column.name, settle(reading, FileOptions)), cells, column)
+
+
+def _pages(data: Data, settings: Settings) -> list[Page]:
+    inputs = gather(data)
+    pages = [page for item in inputs.items for page in open_pages(item, settings, _NO_COLUMNS) if page.head]
+    if not pages:
+        raise InputError(
+            f"{inputs.names[0]} is empty. It needs a header row and rows of data; export it again."
+        )
+    return pages
+
+
+def read_header(data: Data, **reading: Unpack[FileOptions]) -> list[str]:
+    """The names of the columns, by position, for a table whose names are not known beforehand."""
+    page = max(_pages(data, settle(reading, FileOptions)), key=lambda page: len(page.head))
+    return [clean(name) for name in find_header(page, _NO_COLUMNS).header]
+
+
+def read_grids(data: Data, **reading: Unpack[FileOptions]) -> dict[str, list[list[str]]]:
+    """All cells of each sheet or file, as a rectangle of trimmed texts."""
+    grids: dict[str, list[list[str]]] = {}
+    for number, page in enumerate(_pages(data, settle(reading, FileOptions)), start=1):
+        rows = page.grid()
+        width = max(map(len, rows))
+        name = page.title if isinstance(page, SheetPage) else page.name
+        name = f"{name} ({number})" if name in grids else name
+        grids[name] = [[*map(clean, row), *[""] * (width - len(row))] for row in rows]
+    return grids

@@ -1,0 +1,103 @@
+"""A column as its distinct texts and a code per row, so that each text is parsed only once."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sterbefall.files.reading import limits
+from sterbefall.notes import Note
+
+Mask = NDArray[np.bool_]
+
+MISSING = frozenset(
+    {"", "NA", "N/A", "n/a", "#N/A", "#NV", "NaN", "nan", "NaT", "NULL", "null", "None", "<NA>", "."}
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    texts: list[str]
+    codes: NDArray[np.integer]  # per row, a position in `texts`
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Cells":
+        seen: dict[str, int] = {}
+        codes = np.array([seen.setdefault(text, len(seen)) for text in texts], np.int32)
+        return cls(list(seen), codes)
+
+    def weights(self) -> NDArray[np.int64]:
+        """The number of rows with each text."""
+        return np.bincount(self.codes, minlength=len(self.texts))
+
+    def take(self, rows: Mask) -> "Cells":
+        return Cells(self.texts, self.codes[rows])
+
+
+class Collector:
+    """Joins the blocks of one column, in as few bytes per row as its distinct texts allow."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._seen: dict[str, int] = {}
+        self._codes: list[NDArray[np.integer]] = [np.empty(0, np.uint8)]
+
+    def add(self, cells: Cells) -> None:
+        seen = self._seen
+        positions = [seen.setdefault(text, len(seen)) for text in cells.texts]
+        fix = "Is it the right column? Name another with --column."
+        limits.enforce(len(seen), limits.DISTINCT_VALUES, f"The column {self.name}", "different values", fix)
+        self._codes.append(np.array(positions, np.min_scalar_type(len(seen)))[cells.codes])
+
+    def joined(self) -> Cells:
+        return Cells(list(self._seen), np.concatenate(self._codes))
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """What the distinct texts of a column mean."""
+
+    values: NDArray[np.float64]  # per text: a day, a number or a position in `labels`; NaN if unreadable
+    form: str = ""
+    labels: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    is_week: Sequence[bool] = ()  # per text, for dates
+
+
+def clean(text: str) -> str:
+    """Without padding, and without the ="01" by which exports make Excel keep a leading zero."""
+    text = text.strip().strip("\u200b\ufeff\u200e\u200f")
+    return (
+        text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+    )
+
+
+def shown(text: str) -> str:
+    """A cell for a message. It is cut short, since a broken row may have put a whole record into it."""
+    text = text.strip()
+    return repr(text if len(text) <= 30 else text[:20] + "…")
+
+
+def to_text(value: object) -> str:
+    """A typed cell of a workbook or data frame, in a form that has only one reading."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating | Decimal):
+        return _number_text(float(value))
+    if isinstance(value, dt.datetime):
+        return value.isoformat() if value.tzinfo else value.date().isoformat()
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is None else str(value)
+
+
+def _number_text(number: float) -> str:
+    if number != number:
+        return ""
+    if number.is_integer():
+        return str(int(number))
+    text = repr(number)
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text  # 1.234 would pass for 1,234

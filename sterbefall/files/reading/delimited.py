@@ -1,0 +1,243 @@
+"""A text file as a page. Arrow reads the regular chunks; one with ragged rows is split line by line."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from sterbefall.errors import InputError
+from sterbefall.files.options import Settings
+from sterbefall.files.reading import arrow, limits, records
+from sterbefall.files.reading.cells import Cells, clean
+from sterbefall.files.reading.date_forms import is_value
+from sterbefall.files.reading.decoding import Decoder
+from sterbefall.files.reading.header import HEAD_ROWS, Request, Row
+from sterbefall.files.reading.page import OPEN_END, Block, Plan, Shape, block_of
+from sterbefall.files.reading.records import Record
+from sterbefall.files.reading.sources import Source
+
+_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+_SEP_LINE = re.compile(rb'\s*"?sep=([^"\n\x80-\xff])"?[,;\t ]*\n', re.I)
+_TAIL_BYTES = 4_000
+_HEAD_LINES = 5 * HEAD_ROWS
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+
+
+class TextPage:
+    unit = "line"
+
+    def __init__(self, source: Source, settings: Settings, request: Request) -> None:
+        self.name = source.name
+        self._source = source
+        self._decoder = Decoder(source, settings.encoding)
+        self._exact_times = settings.timezone is not None
+        self._ends_open = False
+        start = self._start()
+        declared = _SEP_LINE.match(start)
+        given = settings.delimiter or (declared[1].decode() if declared else None)
+        signs = given or [sign for sign in _DELIMITERS if sign.encode() in start] or ","
+        heads = {sign: _head(start, sign, skip=bool(declared)) for sign in signs}
+        self._delimiter = max(heads, key=lambda sign: _merit(heads[sign], request))
+        self.decimal = {";": ",", ",": "."}.get(self._delimiter)
+        self.head = _with_row_names(heads[self._delimiter], request)
+
+    def _start(self) -> bytes:
+        start = b""
+        for chunk in self._decoder.chunks():
+            start += chunk
+            if len(start) > _HEAD_BYTES:
+                start = start[: start.rfind(b"\n", 0, _HEAD_BYTES) + 1]
+                break
+        if re.match(rb"\s*(<\?xml|<!doctype|<html|<table|%PDF|\[?\s*\{\s*\")", start, re.I):
+            raise InputError(f"{self.name} is a web page, PDF, XML or JSON. Save the table as CSV or xlsx.")
+        return start
+
+    def facts(self) -> dict[str, str]:
+        return {
+            "format": ", ".join(["CSV", *self._source.packing]),
+            "encoding": " and ".join(sorted(self._decoder.met)) or "UTF-8 (plain ASCII)",
+            "delimiter": _DELIMITERS.get(self._delimiter, repr(self._delimiter)),
+            **({OPEN_END: "has no line end"} if self._ends_open else {}),
+        }
+
+    def grid(self) -> list[Row]:
+        rows: list[Row] = []
+        width = 0
+        for record in records.split(self._decoder.chunks(), self._delimiter):
+            width = max(width, len(record.cells))
+            limits.enforce(record.line * width, limits.GRID_CELLS, self.name, "cells", "Give a part of it.")
+            rows += [[] for _ in range(record.line - 1 - len(rows))] + [record.cells]
+        return rows
+
+    def blocks(self, plan: Plan) -> Iterator[Block]:
+        line, pending = 1, list[str]()
+        width = records.usual_width(plan.sample or [plan.header])[0]
+        for chunk in self._chunks_from(plan.line):
+            self._ends_open = not chunk.endswith(b"\n")
+            line = max(line, plan.line)
+            block = (
+                None
+                if pending or line == plan.line or self._ends_open
+                else self._regular(chunk, line, width, plan)
+            )
+            if block is None:
+                found, pending, line = records.split_lines(
+                    pending + records.lines_of(chunk), self._delimiter, line, final=self._ends_open
+                )
+                yield self._block(found, plan)
+            else:
+                line += chunk.count(b"\n")
+                yield block
+        yield self._block(records.split_lines(pending, self._delimiter, line, final=True)[0], plan)
+
+    def _chunks_from(self, line: int) -> Iterator[bytes]:
+        """The header and the last lines come in chunks of their own, so that they do not slow the rest."""
+        skip = line - 1
+        waiting = b""
+        for chunk in self._decoder.chunks():
+            if skip >= 0:
+                *above, chunk = chunk.split(b"\n", skip)
+                skip -= len(above)
+                if skip or not chunk:
+                    continue
+                header, end, chunk = chunk.partition(b"\n")
+                if header.count(b'"') % 2:  # a name that holds a line break
+                    header, end, chunk = header + end + chunk, b"", b""
+                yield header + end
+                skip = -1
+            if waiting:
+                yield waiting
+            waiting = chunk
+        tail = waiting.rfind(b"\n", 0, max(len(waiting) - _TAIL_BYTES, 0)) + 1
+        yield from filter(None, (waiting[:tail], waiting[tail:]))
+
+    def _regular(self, chunk: bytes, line: int, width: int, plan: Plan) -> Block | None:
+        """None unless each line is one row of the usual width."""
+        if not plan.values or width <= max(plan.wanted) or self._has_odd_quotes(chunk):
+            return None
+        surplus = range(len(plan.header), width)
+        table = _arrow_table(chunk, self._delimiter, width, [*plan.wanted, *surplus])
+        if table is None or any(any(map(clean, arrow.cells(table[str(place)]).texts)) for place in surplus):
+            return None
+        cells = {
+            place: arrow.cells(table[str(place)], coarse=place in plan.dates and not self._exact_times)
+            for place in plan.wanted
+        }
+        shapes = self._shapes(chunk, cells[plan.values[0]], plan)
+        keep = shapes != Shape.EMPTY
+        lines = np.arange(line, line + len(shapes), dtype=np.int32)
+        return Block(lines[keep], shapes[keep], {place: column.take(keep) for place, column in cells.items()})
+
+    def _has_odd_quotes(self, chunk: bytes) -> bool:
+        return b'"' in chunk and (chunk.count(b'"') % 2 == 1 or self._delimiter.encode() + b' "' in chunk)
+
+    def _shapes(self, chunk: bytes, first: Cells, plan: Plan) -> np.ndarray:
+        """Only the few rows without a value in the first typed column, and comments, need a closer look."""
+        odd = ~np.array([is_value(clean(text)) for text in first.texts])[first.codes]
+        shapes = np.zeros(len(odd), np.int8)
+        if not odd.any() and b"# " not in chunk:
+            return shapes
+        signs = np.frombuffer(chunk, np.uint8)
+        ends = np.flatnonzero(signs == ord("\n"))
+        starts = np.append(0, ends[:-1] + 1)
+        shapes[starts == ends] = Shape.EMPTY
+        for row in np.flatnonzero((odd | (signs[starts] == ord("#"))) & (starts < ends)):
+            text = chunk[starts[row] : ends[row]].decode()
+            shapes[row] = plan.shape(records.split_lines([text], self._delimiter, 0, final=True)[0][0].cells)
+        return shapes
+
+    def _block(self, found: list[Record], plan: Plan) -> Block:
+        rows = [(r.line, r.cells, self._shape(r, plan)) for r in found if r.line > plan.line]
+        if self._ends_open and rows and _is_cut(rows[-1][1], rows[-1][2], plan):
+            rows[-1] = (*rows[-1][:2], Shape.CUT)
+        return block_of(rows, plan)
+
+    def _shape(self, record: Record, plan: Plan) -> Shape:
+        row = record.cells
+        shape = plan.shape(row)
+        if shape != Shape.DATA:
+            return shape
+        if record.broken:
+            return Shape.QUOTE
+        if len(row) > len(plan.header) and any(map(clean, row[len(plan.header) :])):
+            return Shape.LONG
+        return Shape.SHORT if len(row) <= max(plan.wanted) else shape
+
+
+def _is_cut(row: Row, shape: Shape, plan: Plan) -> bool:
+    """Is a last line without a line end shorter than the rows at the top, in cells or in its last one?"""
+    last = len(row) - 1
+    if shape == Shape.REMARK:
+        return last == 0 and bool(plan.values) and plan.values[0] > 0 and row[0].isalnum()
+    if shape != Shape.DATA:
+        return shape in (Shape.SHORT, Shape.QUOTE)
+    above = [other for other in plan.sample if other != row and plan.shape(other) == Shape.DATA]
+    if not above:
+        return False
+    if len(row) < min(*map(len, above), len(plan.header)):
+        return True
+    lengths = {len(clean(other[last])) for other in above if last < len(other)}
+    if last in plan.dates:  # 25.06.20 may be what is left of 25.06.2021
+        return (
+            len(above) > 2
+            and len(lengths) == 1
+            and len(clean(row[last])) < min(lengths)
+            and not _may_vary(row[last])
+        )
+    return last in plan.wanted and not clean(row[last]) and 0 not in lengths
+
+
+def _may_vary(date: str) -> bool:
+    return bool(re.search(r"[./ ]\d{4}$", clean(date)))
+
+
+def _arrow_table(chunk: bytes, delimiter: str, width: int, places: list[int]) -> pa.Table | None:
+    wanted = [str(place) for place in places]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(chunk),
+            arrow_csv.ReadOptions(
+                use_threads=False, block_size=len(chunk) + 1, column_names=list(map(str, range(width)))
+            ),
+            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return table if table.num_rows == chunk.count(b"\n") else None
+
+
+def _head(start: bytes, delimiter: str, skip: bool) -> list[tuple[int, Row]]:
+    text = start.lstrip(b"\n")
+    lines = records.lines_of(text)[:_HEAD_LINES]
+    found = records.split_lines(lines, delimiter, len(start) - len(text) + 1, final=True)[0]
+    filled = ((record.line, record.cells) for record in found if any(map(clean, record.cells)))
+    return list(islice(filled, skip, HEAD_ROWS))
+
+
+def _merit(head: list[tuple[int, Row]], request: Request) -> tuple[tuple[int, int], int]:
+    """The delimiter is the one that reveals the most columns, or else makes the most rows of one width."""
+    rows = [row for _, row in head]
+    fit = max((request.fit(row) for row in rows if len(row) > 1), default=(0, 0))
+    return fit, records.usual_width(rows)[1]
+
+
+def _with_row_names(head: list[tuple[int, Row]], request: Request) -> list[tuple[int, Row]]:
+    """R's write.table gives the row names no cell in the header."""
+    if not head:
+        return head
+    at = request.header_in([row for _, row in head])
+    line, header = head[at]
+    below = [row for _, row in head[at + 1 :] if len(row) > 1]
+    wide = [row for row in below if len(row) == len(header) + 1]
+    named = len(wide) > len(below) / 2 and len({row[0] for row in wide}) == len(wide)
+    if named and (
+        any(clean(row[-1]) for row in wide) or all(row[0].isdigit() and len(row[0]) < 5 for row in wide)
+    ):
+        return [*head[:at], (line, ["", *header]), *head[at + 1 :]]
+    return head

@@ -1,0 +1,84 @@
+"""Giving the scanned cells their types."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sterbefall.files.options import Settings
+from sterbefall.files.reading.cells import MISSING, Cells, Mask, Parsed, clean
+from sterbefall.files.reading.dates import parse_dates
+from sterbefall.files.reading.faults import CUT_OFF, Faults
+from sterbefall.files.reading.header import Column
+from sterbefall.files.reading.labels import parse_labels
+from sterbefall.files.reading.numbers import parse_numbers
+from sterbefall.files.reading.page import OPEN_END, Shape
+from sterbefall.files.reading.scan import Scan
+
+# The signs of official tables: a dash is exactly nothing, and the others are unknown or withheld.
+_NOTHING = frozenset({"-", "–", "—"})
+_WITHHELD = MISSING | {"...", "…", "x", "X", "/"}
+_UNREADABLE = {"date": "is no date", "integer": "is no whole number", "number": "is no number"}
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    cells: Cells
+    parsed: Parsed
+
+    def rows(self, dtype: type = np.int32, missing: float = 0) -> np.ndarray:
+        return np.nan_to_num(self.parsed.values, nan=missing).astype(dtype)[self.cells.codes]
+
+    def where(self, texts: Mask | list[bool]) -> Mask:
+        return np.asarray(texts, bool)[self.cells.codes]
+
+
+def parse(cells: Cells, column: Column, name: str, settings: Settings, decimal: str | None = None) -> Parsed:
+    if column.kind == "date":
+        return parse_dates(cells, name, settings)
+    if column.kind == "text":
+        return parse_labels(cells, name)
+    parsed = parse_numbers(
+        cells, name, whole=column.kind == "integer", decimal=settings.decimal, custom=decimal
+    )
+    nothing = [column.blank and clean(text) in _NOTHING for text in cells.texts]
+    return replace(parsed, values=np.where(nothing, 0.0, parsed.values))
+
+
+def read_field(scan: Scan, column: Column, settings: Settings, faults: Faults) -> Field:
+    """The column's values. Its unreadable cells become bad rows."""
+    cells, name = scan.cells[column.name], scan.heading(column.name)
+    marks = {part.decimal for part in scan.parts}
+    whole_rows = cells.take(scan.shapes < Shape.LONG) if scan.shapes.any() else cells
+    field = Field(cells, parse(whole_rows, column, name, settings, marks.pop() if len(marks) == 1 else None))
+    present = scan.per_row(lambda part: column.name in part.places)
+    unread = np.isnan(field.parsed.values)
+    if column.kind == "text":
+        faults.add(_cut_names(scan, column.name, field), CUT_OFF)
+    blanks = _WITHHELD if column.blank else MISSING
+    blank = unread & [column.kind == "text" or clean(text) in blanks for text in cells.texts]
+    if column.kind != "text":
+        faults.add(field.where(unread & ~blank), f"{name} {_UNREADABLE[column.kind]}", column.name)
+    if not column.blank:
+        faults.add(field.where(blank) & present, f"{name} is empty")
+    return field
+
+
+def _cut_names(scan: Scan, column: str, field: Field) -> Mask:
+    """Last lines without a line end, whose last cell is the beginning of a name and no name of its own."""
+    cut = np.zeros(len(scan.lines), bool)
+    for number, part in enumerate(scan.parts):
+        last = scan.starts[number + 1] - 1
+        if (
+            OPEN_END in part.facts
+            and part.places.get(column) == len(part.header) - 1
+            and last >= scan.starts[number]
+        ):
+            code = field.cells.codes[last]
+            name = clean(field.cells.texts[code])
+            rows = np.count_nonzero(field.where(field.parsed.values == field.parsed.values[code]))
+            cut[last] = (
+                rows == 1
+                and len(cut) > 10 * len(field.parsed.labels)
+                and any(other != name and other.startswith(name) for other in field.parsed.labels)
+            )
+    return cut

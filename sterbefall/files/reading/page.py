@@ -1,0 +1,155 @@
+"""What text files, sheets and data frames have in common, and how a row of data is told from a remark."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sterbefall.files.reading.cells import Cells, clean
+from sterbefall.files.reading.date_forms import is_value
+from sterbefall.files.reading.header import Row, key
+
+OPEN_END = "last line"  # the fact that a page has if that line lacks its line end
+
+_TOTALS = frozenset(
+    [
+        "insgesamt",
+        "gesamt",
+        "summe",
+        "zusammen",
+        "total",
+        "totals",
+        "sum",
+        "gesamtergebnis",
+        "gesamtsumme",
+        "grandtotal",
+        "zwischensumme",
+        "subtotal",
+        "alle",
+        "all",
+    ]
+)
+_OPENING = re.compile(
+    r"[#*©]|[-_=–—]{3}|(daten)?stand\b|(quelle|source|anmerkung|hinweis|note)(n|en|e|s)?\b|\D*:$", re.I
+)
+
+
+class Shape(IntEnum):
+    DATA = 0
+    EMPTY = 1
+    HEADER = 2  # repeated, as where deliveries were joined
+    COMMENT = 3  # a sum or a line after #, which may stand anywhere
+    REMARK = 4  # words that are a footnote at the end of a table, and a bad row inside it
+    LONG = 5
+    SHORT = 6
+    QUOTE = 7
+    CUT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some rows of a page."""
+
+    lines: NDArray[np.int32]
+    shapes: NDArray[np.int8]
+    cells: Mapping[int, Cells]  # by the position of the column
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Where the table lies on a page, and which of its columns are wanted."""
+
+    header: Row
+    line: int  # of the header
+    wanted: tuple[int, ...]
+    dates: tuple[int, ...]
+    values: tuple[int, ...]  # the wanted dates and numbers; the first one tells a row of data at a glance
+    sample: Sequence[Row]  # the first rows below the header
+
+    def shape(self, row: Row) -> Shape:
+        if self.values and self.values[0] < len(row) and is_value(clean(row[self.values[0]])):
+            return Shape.DATA if not row[0].startswith("# ") else Shape.COMMENT
+        filled = [(place, text) for place, text in enumerate(map(clean, row)) if text]
+        if not filled:
+            return Shape.EMPTY
+        if [key(text) for _, text in filled] == self._header_keys:
+            return Shape.HEADER
+        first = filled[0][1]
+        if first.startswith("# ") or (self.values and is_total(first) and not self._has(filled, self.dates)):
+            return Shape.COMMENT
+        return Shape.REMARK if self._is_remark(filled) else Shape.DATA
+
+    @cached_property
+    def _header_keys(self) -> list[str]:
+        return [key(text) for text in map(clean, self.header) if text]
+
+    @cached_property
+    def _known(self) -> dict[int, set[str]]:
+        texts = set(self.wanted) - set(self.values)
+        return {
+            place: {clean(row[place]) for row in self.sample if len(row) > place and self._is_data(row)}
+            for place in texts
+        }
+
+    def _is_data(self, row: Row) -> bool:
+        return self._has(list(enumerate(map(clean, row))), self.values)
+
+    @staticmethod
+    def _has(filled: list[tuple[int, str]], places: tuple[int, ...]) -> bool:
+        return any(place in places and is_value(text) for place, text in filled)
+
+    def _is_remark(self, filled: list[tuple[int, str]]) -> bool:
+        """In doubt a row is data: then it is reported as bad, and not lost."""
+        first = filled[0][1]
+        if any(name.startswith(text) for place, text in filled for name in self._known.get(place, ())):
+            return False
+        if _OPENING.match(first) and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", first):  # not Excel's #WERT!
+            return True
+        if self._has(filled, self.values) or not any(map(str.isalpha, first)):
+            return False
+        if len(filled) == 1:
+            return len(self.header) > 1 and (" " in first or not any(map(str.isdigit, first)))
+        return first.count(" ") > 1 or (
+            " " in first and not set(self.wanted) <= {place for place, _ in filled}
+        )
+
+
+class Page(Protocol):
+    """A text file, a sheet or a data frame."""
+
+    name: str
+    unit: str  # what a message calls a row of it
+    decimal: str | None  # the mark that goes with its delimiter
+
+    @property
+    def head(self) -> list[tuple[int, Row]]:
+        """The first rows that are not empty, with their line numbers."""
+
+    def blocks(self, plan: Plan) -> Iterator[Block]: ...
+
+    def grid(self) -> list[Row]:
+        """All cells; row i is line i + 1."""
+
+    def facts(self) -> dict[str, str]:
+        """How it was read, once it has been."""
+
+
+def is_total(label: str) -> bool:
+    return key(label) in _TOTALS
+
+
+def block_of(rows: Sequence[tuple[int, Row, Shape]], plan: Plan) -> Block:
+    rows = [entry for entry in rows if entry[2] != Shape.EMPTY]
+    cells = {
+        place: Cells.of(row[place] if place < len(row) else "" for _, row, _ in rows) for place in plan.wanted
+    }
+    return Block(
+        np.array([line for line, _, _ in rows], np.int32),
+        np.array([shape for *_, shape in rows], np.int8),
+        cells,
+    )

@@ -1,0 +1,119 @@
+"""The sheets of a workbook as pages."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from sterbefall.errors import InputError
+from sterbefall.files.reading import limits
+from sterbefall.files.reading.cells import clean, to_text
+from sterbefall.files.reading.header import HEAD_ROWS, Row
+from sterbefall.files.reading.page import Block, Plan, block_of
+from sterbefall.files.reading.sources import Source
+
+_BLOCK_ROWS = 50_000
+_FULL_SHEET = {"xls": 65_536, "xlsx": 1_048_576, "xlsb": 1_048_576, "ods": 1_048_576}
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
+_ROW_NUMBER = re.compile(rb' r="[A-Z]+(\d{1,9})"[^>/]*>')
+
+
+class SheetPage:
+    unit = "row"
+    decimal: str | None = None
+
+    def __init__(self, source: Source, book: Any, title: str, hidden: bool) -> None:
+        self.name = f"{source.name}, sheet {title}"
+        self.title = title
+        self.hidden = hidden
+        self._source = source
+        self._book = book
+
+    @cached_property
+    def _sheet(self) -> Any:
+        with _calamine_errors(self._source):
+            return self._book.get_sheet_by_name(self.title)
+
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        if self._sheet.start is None:
+            return
+        margin = [""] * self._sheet.start[1]  # the rows begin at the first row, but not at the first column
+        with _calamine_errors(self._source):
+            for line, cells in enumerate(self._sheet.iter_rows(), start=1):
+                yield line, margin + [to_text(cell) for cell in cells]
+
+    @cached_property
+    def head(self) -> list[tuple[int, Row]]:
+        return list(islice(((line, row) for line, row in self._rows() if any(map(clean, row))), HEAD_ROWS))
+
+    def grid(self) -> list[Row]:
+        return [row for _, row in self._rows()]
+
+    def blocks(self, plan: Plan) -> Iterator[Block]:
+        rows = islice(self._rows(), plan.line, None)
+        while block := [(line, row, plan.shape(row)) for line, row in islice(rows, _BLOCK_ROWS)]:
+            yield block_of(block, plan)
+        if self._sheet.end[0] + 1 == _FULL_SHEET[self._source.format]:
+            raise InputError(
+                f"{self.name} is full to its last row, so the rest was probably cut off. "
+                "Export the table as CSV."
+            )
+        del self._sheet  # frees its cells before the next sheet is loaded
+
+    def facts(self) -> dict[str, str]:
+        return {"format": ", ".join([self._source.format, *self._source.packing])}
+
+
+def open_sheets(source: Source) -> list[SheetPage]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    content = source.content()
+    with _calamine_errors(source):
+        if source.format == "xlsx":
+            _check_extent(content, source.name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return [
+        SheetPage(source, book, sheet.name, sheet.visible != SheetVisibleEnum.Visible) for sheet in sheets
+    ]
+
+
+@contextmanager
+def _calamine_errors(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        raise InputError(
+            f"{source.name} is damaged, too large or protected by a password ({error}). "
+            "Save it again as xlsx or CSV."
+        ) from None
+
+
+def _check_extent(content: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far out would take all memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                with archive.open(member) as stream:
+                    cells = _extent(stream)
+                fix = "Delete the stray cells far to the right or below, or export the table as CSV."
+                limits.enforce(cells, limits.GRID_CELLS, f"A sheet of {name}", "cells", fix)
+
+
+def _extent(stream: Any) -> int:
+    columns, rows, overlap = 26, 0, b""
+    while piece := stream.read(2**22):
+        text = overlap + piece
+        for letters in set(_FAR_COLUMN.findall(text)):
+            columns = max(
+                columns, sum((sign - 64) * 26**power for power, sign in enumerate(reversed(letters)))
+            )
+        rows = max([rows, *map(int, _ROW_NUMBER.findall(text[-20_000:]) or _ROW_NUMBER.findall(text))])
+        overlap = text[-100:]
+    return columns * rows
