@@ -1,0 +1,184 @@
+"""`expected`: each week's deaths against what earlier years lead one to expect."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import pandas as pd
+
+from sterbefall import notes, progress, weeks
+from sterbefall.api.outputs import Outputs
+from sterbefall.api.result import Result
+from sterbefall.baseline import excess
+from sterbefall.baseline.ages import ALL, parse_groups
+from sterbefall.baseline.deaths import Deaths, Population
+from sterbefall.baseline.expectation import Settings
+from sterbefall.baseline.methods import METHODS
+from sterbefall.baseline.reference import name_years, parse_years
+from sterbefall.errors import InputError
+from sterbefall.files.official.deaths import read_deaths
+from sterbefall.files.official.population import read_population
+from sterbefall.files.options import Data, FileOptions, PathLike, settle
+from sterbefall.notes import Note
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL_GROUPS = parse_groups("0-64,65+")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpectedResult(Result):
+    """`sums` has the excess of the chosen span with its interval, a row per region and age group."""
+
+    sums: pd.DataFrame
+    _description: str
+
+    def summary(self) -> str:
+        first, last = self.sums.iloc[0][["first_week", "last_week"]]
+        sums = self.sums.drop(columns=["first_week", "last_week"])
+        parts = [
+            f"Expected deaths: {self._description}",
+            _text(self.table.drop(columns="week")),
+            f"Sum of the complete weeks from {first} to {last}",
+            _text(sums),
+        ]
+        return "\n\n".join(parts)
+
+    def plot(self) -> "Figure":
+        from sterbefall.plots.expected import draw
+
+        return draw(self.table, self._description)
+
+
+def expected(
+    data: Data,
+    *,
+    year: int | str | Sequence[int],
+    population: "Data | None" = None,
+    region: str | Sequence[str] | None = None,
+    age_groups: str | Sequence[str] | None = None,
+    age_at: str = "death",
+    method: str = "vienna",
+    reference_years: str | Sequence[int] | None = None,
+    bounds: str = "poisson",
+    level: float = 0.99,
+    degree: int = 2,
+    complete_until: weeks.DateLike | None = None,
+    sum_from: weeks.DateLike | None = None,
+    sum_to: weeks.DateLike | None = None,
+    sum_out: PathLike | None = None,
+    out: PathLike | None = None,
+    german: bool = False,
+    plot: PathLike | None = None,
+    **reading: Unpack[FileOptions],
+) -> ExpectedResult:
+    """Expected deaths, their bounds and the excess, for each ISO week of `year` by region and age group.
+
+    `data` holds daily or weekly deaths, or is a register. `population`, at 1 January or 31 December, carries
+    earlier deaths over to today's population. `method` is vienna, median or regression, and `bounds` is
+    poisson or overdispersed. `reference_years` replaces the years just before `year`. Weeks that end after
+    `complete_until` are incomplete. `sum_from` and `sum_to` (weeks or dates) set the span of `sums`.
+    """
+    settle(reading, FileOptions)
+    years = parse_years(year, "year")
+    reference = None if reference_years is None else parse_years(reference_years, "reference_years")
+    settings = Settings(method, reference, bounds, level, degree, age_at)
+    groups = None if age_groups is None else parse_groups(age_groups)
+    span = _span(sum_from, sum_to, years)
+    outputs = Outputs(out, sum_out, plot, german, [data, population])
+    regions, remarks = _read(data, population, region, complete_until, reading)
+    comparisons = [
+        excess.compare(deaths, group, years, settings, inhabitants)
+        for deaths, inhabitants in progress.track(regions, "Regions", len(regions))
+        for group in groups or (_USUAL_GROUPS if deaths.bands else (ALL,))
+    ]
+    result = ExpectedResult(
+        pd.concat(map(excess.weekly_table, comparisons), ignore_index=True),
+        notes.announce([*remarks, *_model_notes(comparisons, settings, population is not None)]),
+        pd.DataFrame([excess.summed(comparison, *span, settings) for comparison in comparisons]),
+        _describe(comparisons, settings),
+    )
+    outputs.write(result, result.sums)
+    return result
+
+
+def _read(
+    data: Data,
+    population: "Data | None",
+    region: str | Sequence[str] | None,
+    complete_until: weeks.DateLike | None,
+    reading: FileOptions,
+) -> tuple[list[tuple[Deaths, Population | None]], tuple[Note, ...]]:
+    deaths, remarks = read_deaths(data, region, **reading)
+    if complete_until is not None:
+        deaths = [one.until(weeks.parse_day(complete_until, "complete_until")) for one in deaths]
+    if population is None:
+        return [(one, None) for one in deaths], remarks
+    # A sheet's name belongs to the deaths' workbook.
+    inhabitants, more = read_population(
+        population, [one.region for one in deaths], **{**reading, "sheet": None}
+    )
+    return list(zip(deaths, inhabitants, strict=True)), remarks + more
+
+
+def _span(
+    sum_from: weeks.DateLike | None, sum_to: weeks.DateLike | None, years: Sequence[int]
+) -> tuple[int, int]:
+    computed = [week for year in years for week in weeks.weeks_of_year(year)]
+    first = computed[0] if sum_from is None else _week(sum_from, "sum_from")
+    last = computed[-1] if sum_to is None else _week(sum_to, "sum_to")
+    span = f"The sum would run from {weeks.iso_label(first)} to {weeks.iso_label(last)}"
+    if first not in computed or last not in computed:
+        both = name_years({*years, *(int(weeks.iso_label(week)[:4]) for week in (first, last))})
+        raise InputError(
+            f"{span}, beyond the weeks of {name_years(years)}. Give --year {both.replace(' ', '')}."
+        )
+    if first > last:
+        raise InputError(f"{span}, which is backwards. Swap sum_from and sum_to.")
+    return first, last
+
+
+def _week(value: weeks.DateLike, option: str) -> int:
+    match = re.fullmatch(r"(\d{4})-?W(\d{1,2})", str(value).strip(), re.IGNORECASE)
+    if not match:
+        return weeks.week_of(weeks.parse_day(value, option))
+    try:
+        return weeks.iso_week(int(match[1]), int(match[2]))
+    except ValueError:
+        raise InputError(f"{option} is {value}, but {match[1]} has no such week.") from None
+
+
+def _model_notes(comparisons: Sequence[excess.Comparison], settings: Settings, weighted: bool) -> list[Note]:
+    found = [note for comparison in comparisons for year in comparison.years for note in year.notes]
+    if weighted and METHODS[settings.method].plain:
+        found.append(
+            Note("population-unused", "The median compares plain counts, so the population is not used.")
+        )
+    return [*_one_of_each(found), *excess.coverage_notes(comparisons, settings)]
+
+
+def _one_of_each(found: Sequence[Note]) -> list[Note]:
+    """What holds for every region and age group of a file is said once, with all whom it concerns."""
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for note in found:
+        subject = str(note.facts.get("subject", ""))
+        subjects.setdefault((note.kind, note.text.removeprefix(subject)), []).append(subject)
+    return [Note(kind, _joined(names) + rest) for (kind, rest), names in subjects.items()]
+
+
+def _joined(subjects: Sequence[str]) -> str:
+    first, *others = dict.fromkeys(subjects)
+    return first + (f" (and {len(others)} more of the series)" if others else "")
+
+
+def _describe(comparisons: Sequence[excess.Comparison], settings: Settings) -> str:
+    used = {year.reference_years for comparison in comparisons for year in comparison.years}
+    reference = f"reference years {name_years(used.pop())}" if len(used) == 1 else "the years before each"
+    kind = "Poisson" if settings.bounds == "poisson" else settings.bounds
+    return f"{METHODS[settings.method].title}, {reference}, {settings.level * 100:g}% {kind} bounds"
+
+
+def _text(table: pd.DataFrame) -> str:
+    return table.to_string(index=False, na_rep="", float_format="{:z.0f}".format)

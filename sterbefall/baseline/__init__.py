@@ -1,0 +1,1 @@
+"""Expected deaths from earlier years, the bounds around them, and the excess over them."""

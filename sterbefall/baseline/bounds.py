@@ -1,0 +1,45 @@
+"""How far a count may lie from its expectation by chance."""
+
+import numpy as np
+from scipy import special
+
+from sterbefall.baseline.deaths import Floats
+
+BOUNDS = ("poisson", "overdispersed")
+_REACH = 8  # weeks to either side that share an estimate of the spread
+
+
+def count_bounds(expected: Floats, variance: Floats, level: float) -> tuple[Floats, Floats]:
+    """Negative binomial quantiles, or Poisson ones where the variance does not exceed the expectation."""
+    tail = (1 - level) / 2
+    return _quantile(tail, expected, variance), _quantile(1 - tail, expected, variance)
+
+
+def _quantile(probability: float, mean: Floats, variance: Floats) -> Floats:
+    from scipy import stats
+
+    wide = (variance > mean * (1 + 1e-6)) & (mean > 0)
+    quantile = stats.poisson.ppf(probability, mean)
+    success = mean[wide] / variance[wide]
+    quantile[wide] = stats.nbinom.ppf(probability, mean[wide] * success / (1 - success), success)
+    return quantile
+
+
+def weekly_variance(expected: Floats, errors: Floats) -> Floats:
+    """From the errors [year, week] made on the reference years. Winter's are larger than summer's."""
+    squared = np.mean(errors**2, axis=0)
+    position = np.arange(len(squared))
+    apart = np.abs(position[:, None] - position)
+    kernel = np.clip(1 - np.minimum(apart, len(squared) - apart) / (_REACH + 1), 0, None)
+    nearby = kernel @ squared / kernel.sum(axis=1)
+    # A few years may by luck hold no bad winter or hot summer, so half the weight goes to the whole year.
+    return np.maximum((nearby + squared.mean()) / 2, expected)
+
+
+def sum_margin(errors: Floats, level: float) -> float:
+    """Half the interval of a sum of weeks, from the errors [year, week] made on the same weeks before.
+
+    Neighbouring weeks err together, so only whole years count as independent.
+    """
+    sums = errors.sum(axis=1)
+    return float(special.stdtrit(len(sums) - 1, (1 + level) / 2) * np.sqrt(np.mean(sums**2)))

@@ -1,0 +1,116 @@
+"""Observed against expected deaths, week by week and summed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sterbefall import weeks
+from sterbefall.baseline import bounds
+from sterbefall.baseline.ages import Band
+from sterbefall.baseline.deaths import Deaths, Floats, Population
+from sterbefall.baseline.expectation import Expectation, Settings, expect
+from sterbefall.notes import Note
+
+_POOR_COVERAGE = 5  # times as many weeks outside the bounds as their level allows
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One region and age group. `observed` has an array [week] per year, with NaN for an incomplete week."""
+
+    region: str
+    group: Band
+    years: tuple[Expectation, ...]
+    observed: tuple[Floats, ...]
+
+
+def compare(
+    deaths: Deaths, group: Band, years: Sequence[int], settings: Settings, population: Population | None
+) -> Comparison:
+    expectations = tuple(expect(deaths, group, year, settings, population) for year in years)
+    observed = tuple(deaths.weekly(group, year.weeks) for year in expectations)
+    return Comparison(deaths.region, group, expectations, observed)
+
+
+def weekly_table(comparison: Comparison) -> pd.DataFrame:
+    week, expected, lower, upper = (
+        np.concatenate([getattr(year, name) for year in comparison.years])
+        for name in ("weeks", "expected", "lower", "upper")
+    )
+    observed = np.concatenate(comparison.observed)
+    cases = [np.isnan(observed), observed < lower, observed > upper]
+    return pd.DataFrame(
+        {
+            "week": weeks.to_datetimes(weeks.monday_of(week)),
+            "iso_week": [weeks.iso_label(number) for number in week],
+            "region": comparison.region,
+            "age_group": str(comparison.group),
+            "expected": expected,
+            "lower": lower,
+            "upper": upper,
+            "observed": observed,
+            "excess": observed - expected,
+            "status": np.select(cases, ["incomplete", "below", "above"], "within"),
+        }
+    )
+
+
+def summed(comparison: Comparison, first: int, last: int, settings: Settings) -> dict[str, object]:
+    """The excess of the complete weeks from `first` to `last`."""
+    spans = [(year.weeks >= first) & (year.weeks <= last) for year in comparison.years]
+    used = [span & ~np.isnan(counts) for span, counts in zip(spans, comparison.observed, strict=True)]
+    complete = int(sum(chosen.sum() for chosen in used))
+    observed = expected = lower = upper = np.nan
+    if complete:
+        observed = np.concatenate(comparison.observed)[np.concatenate(used)].sum()
+        expected, lower, upper = _expected_sum(list(zip(comparison.years, used, strict=True)), settings)
+    return {
+        "region": comparison.region,
+        "age_group": str(comparison.group),
+        "first_week": weeks.iso_label(first),
+        "last_week": weeks.iso_label(last),
+        "complete_weeks": complete,
+        "incomplete_weeks": int(sum(span.sum() for span in spans)) - complete,
+        "observed": observed,
+        "expected": expected,
+        "excess": observed - expected,
+        "excess_lower": observed - upper,
+        "excess_upper": observed - lower,
+    }
+
+
+def _expected_sum(
+    parts: list[tuple[Expectation, np.ndarray]], settings: Settings
+) -> tuple[float, float, float]:
+    """The sum over the chosen weeks of each year, with its lower and upper bound."""
+    expected = float(sum(year.expected[chosen].sum() for year, chosen in parts))
+    variance = float(sum(year.variance[chosen].sum() for year, chosen in parts))
+    lower, upper = bounds.count_bounds(np.array([expected]), np.array([variance]), settings.level)
+    margin = 0.0
+    if settings.bounds == "overdispersed" and sum(chosen.sum() for _, chosen in parts) > 1:
+        # Years share reference years and so err together: their margins add up.
+        margin = sum(bounds.sum_margin(year.errors[:, chosen], settings.level) for year, chosen in parts)
+    return expected, max(min(lower[0], expected - margin), 0), max(upper[0], expected + margin)
+
+
+def coverage_notes(comparisons: Sequence[Comparison], settings: Settings) -> tuple[Note, ...]:
+    """Says so where Poisson bounds would have been broken far too often in the reference years."""
+    if settings.bounds != "poisson":
+        return ()
+    reach = special.ndtri((1 + settings.level) / 2)
+    missed = [
+        max(np.mean(np.abs(year.errors) > reach * np.sqrt(year.expected) + 1) for year in comparison.years)
+        for comparison in comparisons
+    ]
+    if max(missed) <= _POOR_COVERAGE * (1 - settings.level):
+        return ()
+    worst = comparisons[int(np.argmax(missed))]
+    where = f" ({worst.region}, ages {worst.group})" if len(comparisons) > 1 else ""
+    text = (
+        f"Poisson bounds are too narrow for these deaths: they would have missed {max(missed):.0%} of the "
+        f"reference weeks{where}. --bounds overdispersed allows for that."
+    )
+    return (Note("narrow-bounds", text),)

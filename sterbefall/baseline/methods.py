@@ -1,0 +1,65 @@
+"""The baselines. Each turns the reference years' counts [year, week] into the expectation [week] of a year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sterbefall.baseline.deaths import Floats
+from sterbefall.baseline.loess import loess
+from sterbefall.weeks import Ints
+
+_SPAN = 0.5 / 3 ** (1 / 1.2)  # Trautinger, Speringer and Bauer (2022), for three years in a row
+_WEEKS_A_YEAR = 365.25 / 7
+_HARMONICS = (1, 2)
+_FEWEST_FOR_REGRESSION = 10  # deaths in each year; with fewer, the six coefficients run away
+
+
+def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    weeks = counts.shape[1]
+    medians = np.median(counts, axis=0)
+    # Three years in a row give January and December their neighbours.
+    season = loess(np.tile(medians, 3), _SPAN, degree)[weeks : 2 * weeks]
+    level = max(float(np.polyfit(years - year, counts.sum(axis=1), 1)[1]), 0.0)
+    if season.min() <= 0:
+        # So few die that most medians are zero. That is no season, and no week is free of risk.
+        return np.full(weeks, level / weeks)
+    return level * season / season.sum()
+
+
+def median(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    return np.median(counts, axis=0)
+
+
+def regression(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    weeks = counts.shape[1]
+    if counts.sum(axis=1).min() < _FEWEST_FOR_REGRESSION or np.ptp(counts) == 0:
+        return np.full(weeks, counts.mean())
+    design = np.vstack([_trend_and_season(earlier - year, weeks) for earlier in years])
+    fit = GLM(counts.ravel(), design, family=Poisson()).fit(scale="X2")
+    return fit.predict(_trend_and_season(0, weeks))
+
+
+def _trend_and_season(years_ahead: int, weeks: int) -> Floats:
+    """[week, term]"""
+    phase = np.arange(weeks) / _WEEKS_A_YEAR
+    waves = [wave(2 * np.pi * k * phase) for k in _HARMONICS for wave in (np.sin, np.cos)]
+    return np.column_stack([np.ones(weeks), years_ahead + phase, *waves])
+
+
+@dataclass(frozen=True)
+class Method:
+    predict: Callable[[Floats, Ints, int, int], Floats]
+    years: int  # how many reference years it takes unless told
+    title: str
+    plain: bool = False  # compares weeks of the same number, unweighted, rather than the same dates
+
+
+METHODS = {
+    "vienna": Method(vienna, 5, "Vienna method"),
+    "median": Method(median, 4, "median of earlier years", plain=True),
+    "regression": Method(regression, 5, "quasi-Poisson regression"),
+}

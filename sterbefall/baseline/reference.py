@@ -1,0 +1,76 @@
+"""The reference years: which they are, and their deaths cut into the weeks of the analysis year."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from sterbefall.baseline.deaths import Floats, days_of
+from sterbefall.errors import InputError
+from sterbefall.weeks import Ints, to_date, to_day, weeks_of_year
+
+FEWEST_YEARS = 3  # a line through two years cannot be checked against a third
+MOST_UNKNOWN_DAYS = 28
+_NEIGHBOURS = 14
+
+
+class TooFewYears(InputError):
+    """The deaths do not cover the reference years."""
+
+    def __init__(self, message: str, covered: tuple[int, ...]) -> None:
+        super().__init__(message)
+        self.covered = covered
+
+
+def parse_years(value: float | str | Iterable[float], option: str) -> tuple[int, ...]:
+    """Such as 2020, "2015-2019,2022" or a list."""
+    items = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+    years: set[int] = set()
+    for item in items:
+        match = re.fullmatch(
+            r"((?:1[6-9]|2[01])\d\d)(?:\.0)?(?: ?[-–:] ?((?:1[6-9]|2[01])\d\d))?", str(item).strip()
+        )
+        if not match or (match[2] or match[1]) < match[1]:
+            raise InputError(f"{option} is {value!r}. Write a year as 2020, and several as 2015-2019,2022.")
+        years.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+    if not years:
+        raise InputError(f"{option} is empty. Write a year as 2020, and several as 2015-2019,2022.")
+    return tuple(sorted(years))
+
+
+def name_years(years: Iterable[int], dash: str = "-") -> str:
+    """Such as 2015-2019, 2022."""
+    ordered = np.array(sorted(years))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
+
+
+@cache
+def same_dates(year: int, earlier: int) -> Ints:
+    """[week, day]: the days of an earlier year that bear the dates of this year's ISO weeks."""
+    days = days_of(np.array(weeks_of_year(year)))
+    return np.array([[to_day(_years_back(to_date(day), year - earlier)) for day in week] for week in days])
+
+
+def _years_back(date: dt.date, years: int) -> dt.date:
+    try:
+        return date.replace(year=date.year - years)
+    except ValueError:
+        return date.replace(year=date.year - years, day=28)
+
+
+def same_numbers(year: int, earlier: int) -> Ints:
+    """[week, day]: an earlier year's weeks of the same number. Week 52 stands in for a missing 53."""
+    weeks = np.array(weeks_of_year(earlier))
+    return days_of(weeks[np.minimum(np.arange(len(weeks_of_year(year))), len(weeks) - 1)])
+
+
+def fill_unknown(counts: Floats) -> Floats:
+    """Gives each unknown day of a year the mean of the nearest known days."""
+    filled = counts.flatten()
+    known = np.flatnonzero(~np.isnan(filled))
+    for day in np.flatnonzero(np.isnan(filled)):
+        filled[day] = filled[known[np.argsort(np.abs(known - day), kind="stable")[:_NEIGHBOURS]]].mean()
+    return filled.reshape(counts.shape)

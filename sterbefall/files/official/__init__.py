@@ -1,0 +1,1 @@
+"""Tables of deaths and population, tidy or as the statistics offices publish them, and plain series."""

@@ -1,0 +1,80 @@
+"""What the readers of cross tables share: finding the cells, and telling what a row or column of labels is."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from sterbefall.baseline.ages import parse_band
+from sterbefall.baseline.deaths import Floats
+from sterbefall.errors import InputError
+from sterbefall.files.official import labels
+from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.table import parse_cells, read_grids
+
+Grid = list[list[str]]
+
+_TYPED = {".parquet", ".rds", ".json"}
+_LARGEST = 20_000_000  # bytes; a larger file is a register
+_ZERO = {"-", "–", "—"}
+_UNKNOWN = {"", ".", "...", "…", "x", "X", "/", "NA"}
+
+
+def sheets_of(data: Data, **reading: Unpack[FileOptions]) -> dict[str, Grid]:
+    """Nothing for data that cannot be a cross table."""
+    if not isinstance(data, str | os.PathLike):
+        return {}
+    path = Path(data).expanduser()
+    fits = path.is_file() and path.suffix.lower() not in _TYPED and path.stat().st_size <= _LARGEST
+    return read_grids(data, **reading) if fits or data == "-" else {}
+
+
+def is_count(cell: str) -> bool:
+    return cell in _ZERO or (cell != "" and cell in _UNKNOWN) or bool(re.fullmatch(r"\d[\d.,\s]*", cell))
+
+
+def counts(cells: Sequence[str], lines: Sequence[int], source: str, **reading: Unpack[FileOptions]) -> Floats:
+    """In official tables a dash is a zero, and a dot, three dots, an X or a slash is an unknown count."""
+    position, texts = pd.Series(cells).factorize()
+    unknown = np.isin(texts, list(_UNKNOWN))
+    numbers = parse_cells(texts, "integer", **reading)
+    if (unread := np.isnan(numbers) & ~unknown).any():
+        bad = int(np.argmax(unread[position]))
+        raise InputError(
+            f"{source}, line {lines[bad]}: {cells[bad]!r} is no count. Correct it, or empty the cell."
+        )
+    return numbers[position]
+
+
+def carried(cells: Sequence[str]) -> list[str]:
+    """A label that is written once, or in merged cells, holds until the next."""
+    return pd.Series(cells, dtype=object).mask(lambda column: column == "").ffill().fillna("").tolist()
+
+
+def meaning(cells: Sequence[str], heading: str = "") -> str | None:
+    """year, date, sex, age or region. None for what tells nothing, such as serial numbers."""
+    texts = {cell for cell in cells if cell and not labels.is_total(cell)}
+    if not texts:
+        return None
+    if all(re.fullmatch(r"(19|20)\d\d(\D.{0,3})?", text) for text in texts):
+        return "year"
+    if all(re.fullmatch(r"\d\d?\.\d\d?\.\d{4}|\d{4}-\d\d-\d\d", text) for text in texts):
+        return "date"
+    if all(map(labels.is_sex, texts)):
+        return "sex"
+    if re.search(r"\balter|\bage", heading.casefold()) or any(map(is_age, texts)):
+        return "age"
+    return None if all(map(is_count, texts)) else "region"
+
+
+def is_age(cell: str) -> bool:
+    """A bare number may be anything, so it does not count."""
+    return not is_count(cell) and parse_band(cell) is not None
+
+
+def name_of(data: Data) -> str:
+    return Path(data).name if isinstance(data, str | os.PathLike) and data != "-" else "The input"

@@ -1,0 +1,131 @@
+"""Inhabitants by region and age, from a tidy table or a cross table of GENESIS."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from sterbefall.baseline.ages import ALL, OPEN, Band
+from sterbefall.baseline.deaths import NO_REGION, Population
+from sterbefall.errors import InputError
+from sterbefall.files.official import grids, labels, periods
+from sterbefall.files.official.grids import Grid
+from sterbefall.files.official.tally import tally, with_defaults
+from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.table import Column, parse_cells, read_table
+from sterbefall.notes import Note
+
+_COLUMNS = (
+    Column("date", "date", ("stichtag", "datum"), required=False),
+    Column("year", "integer", periods.YEAR_HEADERS, required=False),
+    Column("region", "text", labels.REGION_HEADERS, required=False),
+    Column("age", "text", labels.AGE_HEADERS, required=False, blank=True),
+    Column("sex", "text", labels.SEX_HEADERS, required=False, blank=True),
+    Column(
+        "population", "number", ("bevölkerung", "einwohner", "count", "anzahl", "value", "wert"), blank=True
+    ),
+)
+_MOST_TITLE_ROWS = 30
+_YEAR_ONLY = Note(
+    "population-date", "The population has years but no dates, and is taken to be that of 1 January."
+)
+
+
+def read_population(
+    data: Data, regions: Sequence[str], **reading: Unpack[FileOptions]
+) -> tuple[list[Population], tuple[Note, ...]]:
+    """One population for each of the regions."""
+    frame, name, notes = _read(data, reading)
+    dated, more = _with_years(frame, name)
+    rows = dict(list(with_defaults(dated, NO_REGION).groupby("region")))
+    if list(regions) == [NO_REGION] and NO_REGION not in rows:
+        if len(rows) > 1:
+            raise InputError(
+                f"The deaths name no region, and {name} has several. Choose with --region: {labels.listing(rows)}."
+            )
+        regions = list(rows)
+    if len(regions) > 1 and list(rows) == [NO_REGION]:
+        raise InputError(f"The deaths have several regions, and {name} names none. Choose one with --region.")
+    found = [labels.find_region(region, list(rows), name) for region in regions]
+    return [
+        _population(region, [rows[part] for part in parts], name) for region, parts in found
+    ], notes + more
+
+
+def _read(data: Data, reading: FileOptions) -> tuple[pd.DataFrame, str, tuple[Note, ...]]:
+    for name, grid in grids.sheets_of(data, **reading).items():
+        if (crossed := _crossed(grid, name, reading)) is not None:
+            return crossed, grids.name_of(data), ()
+    table = read_table(data, _COLUMNS, **reading)
+    return table.frame.rename(columns={"population": "count"}), table.origin.name, table.notes
+
+
+def _crossed(grid: Grid, name: str, reading: FileOptions) -> pd.DataFrame | None:
+    """Ages run down the side. Dates, regions and sexes may stand there too, or across the top."""
+    corners = (
+        (row, column + 1)
+        for row, cells in enumerate(grid[:_MOST_TITLE_ROWS])
+        for column, cell in enumerate(cells[:-1])
+        if grids.is_age(cell) and grids.is_count(cells[column + 1])
+    )
+    top, left = next(corners, (0, 0))
+    across = {grids.meaning(cells[left:]): cells[left:] for cells in grid[:top]}
+    across.pop(None, None)
+    if not {"date", "year", "sex"} & set(across) and not any(map(labels.region_in, across.get("region", []))):
+        return None
+    lines = [row for row in range(top, len(grid)) if any(map(grids.is_count, grid[row][left:]))]
+    columns = [
+        column for column in range(len(grid[0]) - left) if any(grid[row][left + column] for row in lines)
+    ]
+    frame = pd.DataFrame(index=np.repeat(np.add(lines, 1), len(columns)))
+    for kind, cells in across.items():
+        frame[kind] = np.tile(np.array(grids.carried(cells))[columns], len(lines))
+    # A date may have a line of its own above its ages.
+    start = top - 1 if not any(grid[top - 1][left:]) else top
+    for column in range(left):
+        cells = grids.carried([row[column] for row in grid[start:]])
+        cells = [cells[row - start] for row in lines]
+        if kind := grids.meaning(cells):
+            frame[kind] = np.repeat(cells, len(columns))
+    texts = [grid[row][left + column] for row in lines for column in columns]
+    return _typed(frame.assign(count=grids.counts(texts, frame.index, name, **reading)), reading)
+
+
+def _typed(frame: pd.DataFrame, reading: FileOptions) -> pd.DataFrame:
+    if "date" in frame:
+        position, texts = frame["date"].factorize()
+        frame["date"] = np.asarray(parse_cells(list(texts), "date", **reading))[position]
+    if "year" in frame:
+        frame["year"] = frame["year"].str[:4].astype(int)
+    return frame
+
+
+def _with_years(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """The period is the year at whose start the people were counted."""
+    if "date" not in frame:
+        if "year" not in frame:
+            raise InputError(f"{name} has no column date or year. Name yours with --column date=HEADER.")
+        return frame.assign(period=frame["year"]), (_YEAR_ONLY,)
+    dates = frame["date"].dt
+    usable = dates.is_year_start | dates.is_year_end
+    if not usable.any():
+        raise InputError(
+            f"{name} has no population at 1 January or 31 December. Give it for one of these days."
+        )
+    text = (
+        f"The population of days other than 1 January and 31 December is not used: {(~usable).sum():,} rows."
+    )
+    notes = () if usable.all() else (Note("population-dates", text),)
+    return frame.assign(period=dates.year + dates.is_year_end)[usable].astype({"period": np.int64}), notes
+
+
+def _population(region: str, parts: list[pd.DataFrame], name: str) -> Population:
+    years = np.unique(np.concatenate([rows["period"] for rows in parts]))
+    counts = tally(parts, years, name)
+    if not counts.bands:
+        return Population(region, tuple(years.tolist()), (ALL,), counts.total[:, None])
+    *younger, oldest = counts.bands
+    # Tidy tables write "90 and over" as 90.
+    bands = (*younger, Band(oldest.start, OPEN) if oldest.is_single else oldest)
+    return Population(region, tuple(years.tolist()), bands, counts.by_age)

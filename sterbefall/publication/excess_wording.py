@@ -1,0 +1,113 @@
+"""The German words of the section on expected deaths. No unfinished week is ever called a deficit."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.baseline.reference import FEWEST_YEARS, name_years
+from sterbefall.publication import german
+from sterbefall.publication.german import NBSP
+
+ALARM = 0.5  # from this probability on, a week counts as probably above the band
+_LEFT_OUT = "Der Vergleich mit den erwarteten Sterbefällen entfällt"
+OTHER_AREA = (
+    f"{_LEFT_OUT}, weil die Zahlen der Vorjahre in ihrer Höhe nicht zu den aktuellen Meldungen passen."
+)
+
+
+def too_few_years(covered: tuple[int, ...], chosen: tuple[int, ...] | None) -> str:
+    if chosen:
+        return f"{_LEFT_OUT}, weil für {_years(set(chosen) - set(covered))} keine vollständigen Zahlen vorliegen."
+    have = (
+        f"vollständig liegen nur die Zahlen für {_years(covered)} vor"
+        if covered
+        else "es liegt noch keines vor"
+    )
+    return (
+        f"{_LEFT_OUT}, weil er mindestens {german.word(FEWEST_YEARS)} vollständige Vorjahre braucht; {have}."
+    )
+
+
+def sentence(table: pd.DataFrame) -> str:
+    """About the newest week. Earlier weeks that are probably above the band are named as well."""
+    newest, numbers = table.iloc[-1], _weeks(table)
+    chance = newest["probability_above"]
+    expected = german.number(newest["expected"])
+    comparison = (
+        f"voraussichtlich {german.number(newest['excess'])} Menschen mehr als die erwarteten {expected}"
+        if chance >= ALARM and newest["excess"] >= 1.5
+        else f"voraussichtlich {'mehr' if chance >= ALARM else 'nicht auffällig mehr'} Menschen als erwartet"
+    )
+    text = (
+        f"In der {german.week_span(numbers[-1], numbers[-1])} starben {comparison}; die Wahrscheinlichkeit, dass "
+        f"die Woche am Ende über dem üblichen Bereich liegt, beträgt {_chance(chance)}"
+    )
+    earlier = [
+        week for week, above in zip(numbers[:-1], table["probability_above"], strict=False) if above >= ALARM
+    ]
+    if not earlier:
+        return f"{text}."
+    verb = "liegt" if len(earlier) == 1 else "liegen"
+    return f"{text}, und wahrscheinlich darüber {verb} {'auch ' if chance >= ALARM else ''}die {_named(earlier)}."
+
+
+def method(reference_years: Mapping[int, tuple[int, ...]], band_level: float, level: float) -> str:
+    basis = german.listing(
+        f"für {year} aus den Jahren {_years(years)}" for year, years in reference_years.items()
+    )
+    return (
+        f"Die erwarteten Sterbefälle ergeben sich nach dem Verfahren der Stadt Wien {basis}, ohne Gewichtung nach "
+        f"der Bevölkerung. Der übliche Bereich ist ein {german.exact_percent(band_level)}-%-Prognoseintervall, "
+        "das auch die Schwankungen dieser Jahre berücksichtigt. Verglichen wird die geschätzte endgültige Zahl, "
+        f"nicht die bisher gemeldete. Das {german.exact_percent(level)}-%-Intervall der Abweichung und die "
+        "Wahrscheinlichkeit geben wieder, wie unsicher die noch ausstehenden Meldungen sind."
+    )
+
+
+def caption(first: int, last: int) -> str:
+    return f"Geschätzte und erwartete Sterbefälle, {german.week_span(first, last)}"
+
+
+def cells(table: pd.DataFrame, level: float) -> pd.DataFrame:
+    def span(lower: pd.Series, upper: pd.Series) -> pd.Series:
+        return lower + f"{NBSP}bis{NBSP}" + upper
+
+    plain = table[["estimate", "expected", "band_lower", "band_upper"]].map(german.number)
+    signed = table[["excess", "excess_lower", "excess_upper"]].map(german.signed)
+    return pd.DataFrame(
+        {
+            "Woche": [german.week(week) for week in _weeks(table)],
+            "Geschätzt": plain["estimate"],
+            "Erwartet": plain["expected"],
+            "Üblicher Bereich": span(plain["band_lower"], plain["band_upper"]),
+            "Abweichung": signed["excess"],
+            f"{german.exact_percent(level)}-%-Intervall": span(
+                signed["excess_lower"], signed["excess_upper"]
+            ),
+            "Wahrscheinlichkeit über dem Bereich": table["probability_above"].map(_chance),
+        }
+    )
+
+
+def _weeks(table: pd.DataFrame) -> list[int]:
+    return weeks.week_of(weeks.to_days(table["week"])).tolist()
+
+
+def _chance(probability: float) -> str:
+    """Draws cannot show that something is certain or impossible."""
+    if probability < 0.01:
+        return f"unter{NBSP}1{NBSP}%"
+    return f"über{NBSP}99{NBSP}%" if probability > 0.99 else german.percent(probability)
+
+
+def _named(numbers: list[int]) -> str:
+    if numbers[-1] - numbers[0] == len(numbers) - 1:
+        return german.week_span(numbers[0], numbers[-1])
+    return f"Kalenderwochen{NBSP}{german.listing(map(german.week, numbers))}"
+
+
+def _years(years: tuple[int, ...] | set[int]) -> str:
+    return german.listing(
+        map(str, sorted(years)) if len(years) < 3 else name_years(years, " bis ").split(", ")
+    )

@@ -1,0 +1,1 @@
+"""Trend, cycle and forecast of a yearly, monthly or weekly series."""

@@ -1,0 +1,58 @@
+"""A series without gaps, and its calendar."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sterbefall import weeks
+from sterbefall.weeks import Ints
+
+Floats = NDArray[np.float64]
+Unit = Literal["year", "month", "week"]
+
+PER_YEAR = {"year": 1, "month": 12, "week": 52}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A step is a year, a count of months since January 1970, or a count of ISO weeks."""
+
+    name: str
+    unit: Unit
+    first: int
+    values: Floats
+
+    @property
+    def steps(self) -> Ints:
+        return self.first + np.arange(len(self.values))
+
+
+def to_steps(days: Ints, unit: Unit) -> Ints:
+    if unit == "week":
+        return weeks.week_of(days)
+    months = weeks.to_datetimes(days).astype("datetime64[M]").astype(np.int64)
+    return months if unit == "month" else 1970 + months // 12
+
+
+def to_times(steps: Ints, unit: Unit) -> NDArray:
+    """For a result table: the year as a number, or the first day of the month or week."""
+    if unit == "year":
+        return steps
+    if unit == "month":
+        return steps.astype("datetime64[M]").astype("datetime64[ns]")
+    return weeks.to_datetimes(weeks.monday_of(steps))
+
+
+def label(step: int, unit: Unit) -> str:
+    if unit == "month":
+        return str(np.datetime64(int(step), "M"))
+    return weeks.iso_label(step) if unit == "week" else str(step)
+
+
+def phases(steps: Ints, unit: Unit, period: int) -> Ints:
+    """Each step's place in the cycle. Weeks keep their number, so week 53 does not shift the season."""
+    if unit == "week" and period == PER_YEAR["week"]:
+        return np.array([min(int(weeks.iso_label(step)[-2:]), period) - 1 for step in steps])
+    return steps % period

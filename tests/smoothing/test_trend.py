@@ -1,0 +1,186 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from statsmodels.tsa.holtwinters import SimpleExpSmoothing
+from statsmodels.tsa.seasonal import seasonal_decompose
+
+import sterbefall as sf
+
+# Temperatures in England and Wales, 1981 to 1989, from Nordmeier's table 10.
+TEMPERATURES = [9.74, 10.36, 10.46, 9.99, 9.23, 9.13, 9.48, 10.19, 10.93]
+values = st.lists(st.floats(-1e6, 1e6), min_size=3, max_size=40)
+
+
+def yearly(numbers=TEMPERATURES):
+    return pd.DataFrame({"year": range(1981, 1981 + len(numbers)), "value": numbers})
+
+
+def monthly(noise=0.0, size=120):
+    step = np.arange(size)
+    numbers = (
+        1000 + 2 * step + 80 * np.cos(2 * np.pi * step / 12) + np.random.default_rng(1).normal(0, noise, size)
+    )
+    return pd.DataFrame({"date": pd.date_range("2010-01-01", periods=size, freq="MS"), "value": numbers})
+
+
+def test_the_papers_table_10():
+    table = sf.trend(yearly(), alpha=0.3).table
+    assert table["trend"].round(2).tolist() == [9.74, 9.93, 10.09, 10.06, 9.81, 9.61, 9.57, 9.75, 10.11]
+    assert table["time"].tolist() == list(range(1981, 1990))
+
+
+def test_the_papers_table_9():
+    parts = {
+        "high": "10.0,10.1,10.2,10.3",
+        "low": [9.9, 9.8, 9.7, 9.6],
+        "cycle": [0, -0.6, -0.7, -0.1],
+        "band": 0.5,
+    }
+    forecast = sf.trend(yearly(), alpha=0.3, forecast=4, **parts).forecast
+    assert forecast["lower"].tolist() == pytest.approx([9.5, 9.0, 9.0, 9.7, 9.4, 8.7, 8.5, 9.0])
+    assert forecast["upper"].tolist() == pytest.approx([10.5, 10.0, 10.0, 10.7, 10.4, 9.7, 9.5, 10.0])
+
+
+@given(values)
+def test_alpha_1_returns_the_series_and_alpha_0_its_first_value(numbers):
+    assert sf.trend(yearly(numbers), alpha=1).table["trend"].tolist() == pytest.approx(numbers)
+    assert sf.trend(yearly(numbers), alpha=0).table["trend"].tolist() == pytest.approx(
+        [numbers[0]] * len(numbers)
+    )
+
+
+@given(values, st.floats(0.01, 1))
+def test_exponential_smoothing_equals_that_of_pandas(numbers, alpha):
+    answer = pd.Series(numbers).ewm(alpha=alpha, adjust=False).mean()
+    assert sf.trend(yearly(numbers), alpha=alpha).table["trend"].tolist() == pytest.approx(answer, abs=1e-6)
+
+
+def test_the_chosen_alpha_is_that_of_statsmodels():
+    rng = np.random.default_rng(3)
+    numbers = rng.normal(0, 1, 100).cumsum() + rng.normal(0, 2, 100)
+    fit = SimpleExpSmoothing(numbers, initialization_method="known", initial_level=numbers[0]).fit()
+    assert sf.trend(yearly(numbers)).alpha == pytest.approx(fit.params["smoothing_level"], abs=0.001)
+
+
+def test_moving_averages_are_centred():
+    plain = sf.trend(yearly([1, 2, 6, 4, 8]), method="moving-average").table["trend"]
+    weighted = sf.trend(yearly([1, 2, 6, 4, 8]), method="moving-average", weights="1,1,2").table["trend"]
+    np.testing.assert_allclose(plain, [np.nan, 3, 4, 6, np.nan])
+    np.testing.assert_allclose(weighted, [np.nan, 3.75, 4, 6.5, np.nan])
+
+
+def test_trend_and_cycle_equal_the_classical_decomposition():
+    series = monthly(20)
+    result = sf.trend(series, method="moving-average", forecast=12)
+    answer = seasonal_decompose(series["value"].to_numpy(), period=12)
+    np.testing.assert_allclose(result.table["trend"], answer.trend)
+    np.testing.assert_allclose(result.forecast["cycle"][:12], answer.seasonal[:12])
+    band = result.forecast["upper"][0] - result.forecast["estimate"][0]
+    assert np.mean(np.abs(answer.resid[6:-6]) <= band + 1e-9) == pytest.approx(0.8, abs=0.01)
+    high, low = np.split(result.forecast["estimate"].to_numpy(), 2)
+    assert (high > low).all()
+
+
+def test_a_line_with_a_cycle_is_continued_exactly():
+    forecast = sf.trend(monthly(size=115), method="moving-average", forecast=17).forecast
+    future = monthly(size=132)[115:]
+    assert forecast["estimate"].tolist() == pytest.approx(future["value"].tolist() * 2)
+    assert forecast["time"].tolist() == future["date"].tolist() * 2
+
+
+def test_week_53_does_not_shift_the_cycle():
+    mondays = pd.date_range("2000-01-03", "2020-12-28", freq="7D")
+    series = pd.DataFrame(
+        {"week": mondays.strftime("%G-W%V"), "value": 100 + 50 * (mondays.strftime("%V") == "10")}
+    )
+    forecast = sf.trend(series, method="moving-average", forecast=52).forecast
+    assert forecast["time"][forecast["cycle"] > 5].dt.strftime("%G-W%V").tolist() == ["2021-W10"] * 2
+
+
+def test_holt_winters_finds_the_line_under_the_season():
+    trend = sf.trend(monthly(5), method="holt-winters").table["trend"]
+    assert trend.to_numpy() == pytest.approx(1000 + 2 * np.arange(120), abs=10)
+    assert sf.trend(yearly(), method="holt-winters", alpha=1).table["trend"].tolist() == pytest.approx(
+        TEMPERATURES
+    )
+
+
+def test_a_band_that_is_too_narrow_is_named():
+    assert "too narrow" in sf.trend(yearly(), alpha=0.95, forecast=2).notes[0]
+    assert not sf.trend(yearly(), alpha=0.3, forecast=2).notes
+
+
+@pytest.mark.parametrize(
+    ("columns", "first"),
+    [
+        ({"Monat": ["2020-11", "2020-12", "2021-01"]}, "2020-11-01"),
+        ({"Zeit": ["November 2020", "Dez. 2020", "Januar 2021"]}, "2020-11-01"),
+        ({"Jahr": [2020, 2020, 2021], "Monat": [11, 12, 1]}, "2020-11-01"),
+        ({"Datum": ["30.11.2020", "31.12.2020", "31.01.2021"]}, "2020-11-01"),
+        ({"time": ["2020-W52", "2020-W53", "2021-W01"]}, "2020-12-21"),
+        ({"iso_year": [2020, 2020, 2021], "iso_week": [52, 53, 1]}, "2020-12-21"),
+        ({"date": pd.date_range("2020-12-21", periods=3, freq="7D")}, "2020-12-21"),
+    ],
+)
+def test_times_are_read_in_any_order(columns, first):
+    table = sf.trend(pd.DataFrame({**columns, "Gestorbene": [1, 2, 3]})[::-1], alpha=1).table
+    assert (table["time"][0], table["value"].tolist()) == (pd.Timestamp(first), [1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        (yearly().drop(index=3), {}, "gap.*1984"),
+        (yearly([1, np.nan, 3]), {}, "gap.*1982"),
+        (monthly().drop(index=[14, 15]), {}, "gap.*2011-03 and 1 more"),
+        (pd.DataFrame({"week": ["2020-W51", "2020-W52", "2021-W01"], "value": 1}), {}, "gap.*2020-W53"),
+        (pd.concat([yearly(), yearly()]), {}, "1981 occurs twice"),
+        (pd.DataFrame({"date": pd.date_range("2020", periods=9), "value": 1}), {}, "no weekly, monthly"),
+        (yearly().set_axis(["year", "a"], axis=1).assign(b=1), {}, "--value"),
+        (yearly([1]), {}, "fewer than two"),
+        (yearly(), {"alpha": 1.5}, "between 0 and 1"),
+        (yearly(), {"alpha": -0.1}, "between 0 and 1"),
+        (yearly(), {"alpha": np.nan}, "between 0 and 1"),
+        (yearly(), {"method": "spline"}, "Choose one of"),
+        (yearly(), {"window": 3}, "moving-average"),
+        (yearly(), {"method": "moving-average", "window": 11}, "at least 11"),
+        (yearly(), {"method": "moving-average", "weights": "1,1"}, "odd number"),
+        (monthly(size=20), {"method": "holt-winters"}, "at least 24"),
+        (monthly(size=20), {"forecast": 3}, "two full rounds"),
+        (yearly(), {"forecast": -1}, "whole number"),
+        (yearly(), {"band": 1}, "--forecast"),
+        (yearly(), {"forecast": 2, "cycle": 1}, "one a step"),
+        (yearly(), {"forecast": 1, "high": 1, "low": 2}, "Swap"),
+    ],
+)
+def test_refusals(series, options, message):
+    with pytest.raises(sf.InputError, match=message):
+        sf.trend(series, **options)
+
+
+def test_the_command_writes_and_draws(cli, tmp_path):
+    source, plot, forecast = tmp_path / "series.csv", tmp_path / "plot.svg", tmp_path / "forecast.csv"
+    yearly().rename(columns={"value": "Grad"}).to_csv(source, sep=";", decimal=",", index=False)
+    done = cli(
+        "trend",
+        source,
+        "--alpha",
+        0.3,
+        "--forecast",
+        3,
+        "--forecast-out",
+        forecast,
+        "--out",
+        "-",
+        "--plot",
+        plot,
+    )
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert (list(table), round(table["trend"][8], 2)) == (["time", "value", "trend"], 10.11)
+    assert pd.read_csv(forecast)["time"].tolist() == [1990, 1991, 1992] * 2
+    assert "High continuation" in plot.read_text()
+    assert "1989 10.93 10.11" in " ".join(sf.trend(source, alpha=0.3, forecast=3).summary().split())
