@@ -19,6 +19,24 @@ backtest <- function(data, ..., from = NULL, to = NULL, step = 1,
   run_command("backtest", list(...))
 }
 
+report <- function(data = NULL, ..., example = FALSE, as_of = NULL,
+                   method = NULL, window = NULL, offset = NULL,
+                   parameters = NULL, max_delay = 52, level = 0.95,
+                   holidays = NULL, seed = 1, history = NULL,
+                   history_region = NULL, reference_years = NULL,
+                   settings = NULL, templates = NULL, engine = "auto",
+                   out = "site", german = FALSE) {
+  run_command("report", list(...))
+}
+
+templates <- function(out, ...) {
+  run_command("templates", list(...))
+}
+
+check <- function(data, ..., plot = NULL) {
+  run_command("check", list(...))
+}
+
 expected <- function(data, ..., year, population = NULL, region = NULL,
                      age_groups = NULL, age_at = "death", method = "vienna",
                      reference_years = NULL, bounds = "poisson", level = 0.99,
@@ -42,7 +60,7 @@ trend <- function(data, ..., method = "exponential", alpha = NULL,
 epidemic <- function(data = NULL, ..., regions = NULL, as_of = NULL, weeks = 4,
                      config = NULL, ages = NULL, hospital = NULL, icu = NULL,
                      deaths = NULL, bounds = "calibrated", example = FALSE,
-                     report = NULL, engine = "auto", out = NULL,
-                     german = FALSE, plot = NULL) {
+                     report = NULL, engine = "auto", templates = NULL,
+                     settings = NULL, out = NULL, german = FALSE, plot = NULL) {
   run_command("epidemic", list(...))
 }

@@ -21,15 +21,7 @@ match_observed <- function(unit, observed) {
   if (is.null(observed)) {
     return(rep(NA_real_, nrow(unit)))
   }
-  keys <- setdiff(intersect(names(observed), names(unit)), "observed")
-  has_week <- any(c("week", "iso_week") %in% keys)
-  if (!is.data.frame(observed) || !has_week ||
-        !is.numeric(observed[["observed"]])) {
-    refuse(
-      "observed must be a data frame with the numeric column observed, and ",
-      "with week (its Monday) or iso_week."
-    )
-  }
+  keys <- key_columns(unit, observed)
   known <- row_keys(observed, keys)
   if (anyDuplicated(known)) {
     refuse("observed has several rows for one week. Add them up first.")
@@ -39,6 +31,22 @@ match_observed <- function(unit, observed) {
     refuse("No row of observed matches. Give each week by its Monday.")
   }
   as.numeric(observed[["observed"]][rows])
+}
+
+key_columns <- function(unit, observed) {
+  weeks <- intersect(c("week", "iso_week"), names(observed))
+  if (!is.data.frame(observed) || length(weeks) == 0 ||
+        !is.numeric(observed[["observed"]])) {
+    refuse(
+      "observed must be a data frame with the numeric column observed, and ",
+      "with week (its Monday) or iso_week."
+    )
+  }
+  groups <- setdiff(names(unit), c("as_of", "week", "iso_week", "lag", "model"))
+  for (group in setdiff(groups, names(observed))) {
+    refuse("observed needs the column ", group, ", as the estimates have it.")
+  }
+  c(weeks, groups)
 }
 
 row_keys <- function(frame, keys) {

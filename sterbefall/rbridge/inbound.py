@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from rpy2 import rinterface as ri
 from tzlocal import get_localzone
 
@@ -51,7 +53,7 @@ def elements(items: Any) -> list[Any]:
 
 
 def attribute(value: Any, name: str) -> list[str | None]:
-    return _texts(value.do_slot(name)) if name in list(value.list_attrs()) else []
+    return _texts(value.do_slot(name)).to_pylist() if name in list(value.list_attrs()) else []
 
 
 def _column(vector: Any) -> pd.Series:
@@ -68,17 +70,15 @@ def _has_columns(vector: Any) -> bool:
     return ri.baseenv["NCOL"](vector)[0] != 1
 
 
-def _texts(vector: Any) -> list[str | None]:
+def _texts(vector: Any) -> pa.Array:
     block, missing = r_function(_AS_BYTES)(vector)
     try:
-        texts: list[str | None] = [*values(block).tobytes().decode().split("\0")[:-1]]
-    except UnicodeDecodeError:
+        joined = pa.array([values(block).tobytes()], pa.large_binary()).cast(pa.large_string())
+    except pa.ArrowInvalid:
         raise InputError(
             'holds text that is not UTF-8. Read the file with its encoding, as in fileEncoding = "latin1".'
         ) from None
-    for position in np.flatnonzero(values(missing)):
-        texts[position] = None
-    return texts
+    return pc.if_else(values(missing) == 0, pc.split_pattern(joined, "\0").flatten()[:-1], None)
 
 
 def values(vector: Any) -> np.ndarray:
@@ -87,7 +87,7 @@ def values(vector: Any) -> np.ndarray:
 
 
 def _characters(vector: Any) -> pd.Series:
-    return pd.Series(_texts(vector), dtype="string")
+    return pd.Series(pd.arrays.ArrowStringArray(_texts(vector)))
 
 
 def _logicals(vector: Any) -> pd.Series:

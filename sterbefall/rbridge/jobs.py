@@ -85,7 +85,7 @@ def _draw(handle: str, /, pixels: list[float], **arguments: Any) -> Any:
     with mpl.rc_context(SETTINGS):
         canvas.draw()
     image = np.asarray(canvas.buffer_rgba())  # down, across, channel
-    packed = ri.IntSexpVector.from_memoryview(memoryview(image.view(np.int32).ravel()))
+    packed = ri.IntSexpVector.from_memoryview(image.view(np.int32).ravel().data)
     shape = r_function('function(x, ...) structure(x, dim = c(...), class = "nativeRaster", channels = 4L)')
     return shape(packed, *image.shape[:2])
 

@@ -79,7 +79,7 @@ def _typed(column: pd.Series) -> pd.Series:
 
 
 def _vector(kind: Any, values: np.ndarray) -> Any:
-    return kind.from_memoryview(memoryview(np.ascontiguousarray(values)))
+    return kind.from_memoryview(np.ascontiguousarray(values).data)
 
 
 def _with(vector: Any, **attributes: Iterable[str]) -> Any:

@@ -26,11 +26,11 @@ def run(script: str, arguments: Sequence[str]) -> None:
     os.environ.update(_launcher_variables())
     _start_as_rscript(rinterface, [f"--file={script}", *(["--args", *arguments] if arguments else [])])
 
-    # R can call this only as long as Python holds on to it, and only if it returns something.
+    # R can call this only as long as Python holds on to it, and only if it returns an R vector.
     @rinterface.rternalize
-    def callback() -> bool:
+    def callback() -> Any:
         serve()
-        return True
+        return rinterface.BoolSexpVector([])
 
     attach = session.r_function((_HERE / "attach.R").read_text(encoding="utf-8"))
     attach(str(_package_folder()), callback, sys.executable)

@@ -41,7 +41,7 @@ def result_of(handle: str) -> Any:
 
 
 def _argument(value: Any, name: str) -> Any:
-    """A vector of length one is a single value, a longer one a list, and one with names a mapping."""
+    """A vector of length one is a single value, and any other a list."""
     if value.typeof == ri.RTYPES.NILSXP:
         return None
     kinds = inbound.classes(value)
@@ -49,17 +49,14 @@ def _argument(value: Any, name: str) -> Any:
         return inbound.frame_from_r(value)
     if "sterbefall_result" in kinds:
         return result_of(value.do_slot("handle")["id"][0])
-    is_list = value.typeof == ri.RTYPES.VECSXP and "POSIXlt" not in kinds
-    items = [_argument(item, name) for item in inbound.elements(value)] if is_list else _items(value, name)
-    keys = inbound.attribute(value, "names") if "POSIXlt" not in kinds else []
-    # sapply() names each path by itself, which means nothing.
-    if (
-        keys
-        and all(keys)
-        and not all(isinstance(i, str) and i == k for k, i in zip(keys, items, strict=True))
-    ):
-        return dict(zip(keys, items, strict=True))
-    return items[0] if len(items) == 1 and not is_list else items
+    if value.typeof == ri.RTYPES.VECSXP and "POSIXlt" not in kinds:
+        items = [_argument(item, name) for item in inbound.elements(value)]
+    else:
+        items = _items(value, name)
+    # Elsewhere, names are a by-product of split(), sapply() or indexing.
+    if name == "column" and (keys := inbound.attribute(value, "names")):
+        items = [f"{key}={item}" if key else item for key, item in zip(keys, items, strict=True)]
+    return items[0] if len(items) == 1 else items
 
 
 def _items(vector: Any, name: str) -> list[Any]:

@@ -1,0 +1,44 @@
+\name{report}
+\alias{report}
+\title{Write the Weekly Publication}
+\description{
+Writes the German publication as a web page and a PDF, with its table and a
+record of the result. All four files are replaced, or none is.
+}
+\usage{
+report(data = NULL, ..., example = FALSE, as_of = NULL, method = NULL,
+       window = NULL, offset = NULL, parameters = NULL, max_delay = 52,
+       level = 0.95, holidays = NULL, seed = 1, history = NULL,
+       history_region = NULL, reference_years = NULL, settings = NULL,
+       templates = NULL, engine = "auto", out = "site", german = FALSE)
+}
+\arguments{
+\item{data}{\argRegister}
+\item{...}{\argReading}
+\item{example}{Whether to use the simulated register in place of \code{data}.}
+\item{as_of}{\argAsOf}
+\item{method, window, offset, parameters}{As in \code{\link{nowcast}}, whose numbers these are.}
+\item{max_delay}{\argMaxDelay}
+\item{level}{\argLevel}
+\item{holidays}{\argHolidays}
+\item{seed}{\argSeed}
+\item{history}{Deaths of earlier years, for the expected deaths: a data frame or a path.}
+\item{history_region}{The region to take from \code{history}.}
+\item{reference_years}{As in \code{\link{expected}}.}
+\item{settings}{A file with the office's own title and details.}
+\item{templates}{A folder from \code{\link{templates}}, to render in place of the built-in documents.}
+\item{engine}{\code{"quarto"}, \code{"embedded"}, or \code{"auto"} for Quarto where it is installed.}
+\item{out}{The folder to write into.}
+\item{german}{\argGerman}
+}
+\value{
+A \link{sterbefall_result} with
+\item{table}{The published numbers.}
+\item{files}{The paths of the four files.}
+\item{engine}{The engine that rendered them.}
+}
+\examples{
+deaths <- subset(example_register(), district \%in\% c("01", "02", "03"))
+x <- report(deaths, as_of = "2020-09-01", engine = "embedded", out = tempfile())
+basename(x$files)
+}

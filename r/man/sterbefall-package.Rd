@@ -1,0 +1,35 @@
+\name{sterbefall-package}
+\alias{sterbefall-package}
+\alias{sterbefall}
+\docType{package}
+\title{Nowcasts of Weekly Deaths}
+\description{
+Each command of the Python package is a function here, with the same name,
+arguments and numbers. Start with \code{\link{sterbefall_status}} and
+\code{\link{nowcast}}.
+}
+\section{Reading options}{
+An ordinary file or data frame needs none of these. Where the input is
+ambiguous, the error names the option that settles it.
+\describe{
+\item{\code{column}}{Columns with other names, as in \code{c(death_date = "Tag")}.}
+\item{\code{sheet}}{The sheet or sheets of a workbook.}
+\item{\code{encoding}}{Such as \code{"cp1252"}.}
+\item{\code{delimiter}}{\code{"comma"}, \code{"semicolon"}, \code{"tab"} or \code{"bar"}.}
+\item{\code{date_order}}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}.}
+\item{\code{decimal}}{\code{"comma"} or \code{"point"}.}
+\item{\code{skip_bad_rows}}{\code{TRUE} goes on without the bad rows, and warns of their number.}
+\item{\code{layout}}{Registers only: \code{"reports"}, or \code{"snapshots"} of cumulative counts.}
+\item{\code{repeated}}{Registers only: \code{"keep"} or \code{"drop"} a delivery that was given twice.}
+}
+A \code{POSIXct} counts for the day that R prints for it.
+}
+\section{Errors and warnings}{
+Every error has the class \code{sterbefall_error}, and one caused by bad input
+also \code{sterbefall_input_error}. Notes are warnings of the class
+\code{sterbefall_warning}. The messages are those of the command line, so
+\code{--as-of} in a message means the argument \code{as_of}.
+}
+\examples{
+tryCatch(nowcast("no-such-file.csv"), sterbefall_input_error = conditionMessage)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(sterbefall)
+
+test_check("sterbefall")
