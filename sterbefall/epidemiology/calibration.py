@@ -18,11 +18,12 @@ from sterbefall.weeks import Ints
 
 _FEWEST_ERRORS = 9  # the largest of nine holds a tenth with a probability of 90%
 _RUN_IN = 14
+_TYPICAL_DRIFT = 0.15
 
 
-def _width(said: Floats, observed: Floats) -> float:
+def _width(said: Floats, observed: Floats, scale: Floats | float = 1.0) -> float:
     """The conformal quantile of the absolute log errors; NaN where there are too few."""
-    errors = np.sort(np.abs(np.log((observed + 1) / (said + 1))))
+    errors = np.sort(np.abs(np.log((observed + 1) / (said + 1))) / scale)
     if len(errors) < _FEWEST_ERRORS:
         return np.nan
     return float(errors[int(np.ceil(LEVEL * (len(errors) + 1) - 1e-9)) - 1])
@@ -64,7 +65,14 @@ def ratio_widths(comparison: Comparison, days: Ints) -> Floats | None:
     """(day,): how far a ratio has drifted in as many days as lie between its series' end and these."""
     ahead = np.maximum(days - comparison.last_day - 1, 0)
     gaps = range(1, int(ahead.max()) // 7 + 2)
-    return _by_day(np.array([_width(*comparison.past_forecasts(gap)) for gap in gaps]), ahead)
+    pairs = map(comparison.past_forecasts, gaps)
+    now = _noise(comparison.ratio() @ comparison.exposed[:, -1])
+    return _by_day(np.array([_width(said, observed, _noise(said) / now) for said, observed in pairs]), ahead)
+
+
+def _noise(count: Floats) -> Floats:
+    """The size of a log error: small counts miss by more, and would otherwise set the bounds of large ones."""
+    return np.sqrt(_TYPICAL_DRIFT**2 + 1 / (count + 1))
 
 
 def _by_day(weekly: Floats, ahead: Ints) -> Floats | None:

@@ -51,7 +51,6 @@ def estimate_severity(
     assumed, reporting = settings.branching, settings.reporting
     groups, mix = _age_mix(_before(data.ages, as_of), first_day + reporting.case_delay, len(infections))
     on_report = np.eye(1, reporting.case_delay + 1, reporting.case_delay)[0]
-    in_icu = presence(["icu"], settings.stages, len(infections))[-1]
 
     def value(comparison: Comparison | None, otherwise: float) -> Floats:
         return np.zeros(len(groups)) + (comparison.ratio() if comparison else otherwise)
@@ -59,7 +58,7 @@ def estimate_severity(
     ill = _Cohorts(mix * infections * assumed.symptomatic, first_day)
     hospital = ill.against(_before(data.admissions, as_of - reporting.admissions_settled), on_report, Rule(2))
     admitted = ill.times(np.minimum(value(hospital, assumed.hospital), 1))
-    icu = admitted.against(_before(data.icu, as_of), in_icu, Rule(1))
+    icu = _icu_patients(admitted, _before(data.icu, as_of), settings)
     forks = value(hospital, assumed.hospital), value(icu, assumed.icu)
 
     settled = _before(data.case_deaths, as_of - reporting.deaths_settled)
@@ -96,6 +95,13 @@ def _age_mix(ages: Series | None, first_report: int, days: int) -> tuple[tuple[s
     return ages.groups, np.array(
         [np.interp(first_report + np.arange(days), middle[filled], s) for s in shares]
     )
+
+
+def _icu_patients(admitted: _Cohorts, beds: Series | None, settings: Settings) -> Comparison | None:
+    """Days in a bed are counted as patients, since one patient's days are not so many separate events."""
+    stay = settings.stages.icu
+    in_icu = presence(["icu"], settings.stages, admitted.people.shape[1])[-1]
+    return admitted.against(beds and replace(beds, values=beds.values / stay), in_icu / stay, Rule(1))
 
 
 def _branches(hospital: Floats, icu: Floats, deaths: Floats, settings: Settings) -> tuple[Branches, bool]:

@@ -1,5 +1,6 @@
 """The epidemic model's optional series for the whole country: cases by age, admissions, ICU beds and deaths."""
 
+import re
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -97,7 +98,8 @@ def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFra
     total = frame["age_group"].str.lower().isin(TOTAL_LABELS)
     frame = frame.assign(age_group=ALL_AGES) if total.all() else frame[~total]
     frame = frame[~frame[time].isin(frame.loc[frame[value].isna(), time])]
-    return frame.groupby([time, "age_group"])[value].sum().unstack(fill_value=0)
+    wide = frame.groupby([time, "age_group"])[value].sum().unstack(fill_value=0)
+    return wide[sorted(wide, key=lambda group: [int(age) for age in re.findall(r"\d+", group)])]
 
 
 def _differences(series: Series) -> Series:

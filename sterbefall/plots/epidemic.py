@@ -1,0 +1,63 @@
+"""The country's R, cases, beds and deaths under each scenario."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sterbefall import weeks
+from sterbefall.epidemiology.chain import QUANTITIES, Projection
+from sterbefall.epidemiology.observations import Floats
+from sterbefall.epidemiology.reproduction import running_sums
+from sterbefall.plots import style
+
+_TITLES = {
+    "r": "R",
+    "infections": "Infections in 7 days",
+    "cases": "Reported cases in 7 days",
+    "hospital_beds": "Hospital beds",
+    "icu_beds": "ICU beds",
+    "deaths": "Reported deaths in 7 days",
+}
+_LINES = [
+    (colour, dashes)
+    for dashes in ("--", ":", "-.")
+    for colour in (style.YELLOW, style.RED, style.GREEN, style.GREY, "black")
+]
+
+
+def country(projection: Projection, quantity: str) -> tuple[weeks.Ints, Floats]:
+    """Days, and values (estimate, lower and upper; scenario; day). Daily counts become 7-day sums."""
+    values = projection.values[:, 0, :, QUANTITIES.index(quantity)]
+    if quantity in ("infections", "cases", "deaths"):
+        return projection.days[6:], running_sums(values, 7)
+    return projection.days, values
+
+
+def scenario_line(scenario: int) -> tuple[str, str]:
+    """Colour and dashes."""
+    return (style.BLUE, "-") if scenario == 0 else _LINES[(scenario - 1) % len(_LINES)]
+
+
+def draw(projection: Projection, simulated: bool) -> Figure:
+    with style.figure(10, 6) as figure:
+        for axes, quantity in zip(np.ravel(figure.subplots(2, 3, sharex=True)), QUANTITIES, strict=True):
+            _panel(axes, projection, quantity)
+        figure.suptitle(f"{'Simulated data. ' * simulated}Scenarios are assumptions, not predictions")
+        names = [scenario.name for scenario in projection.fit.settings.scenarios]
+        first = figure.axes[0]
+        handles = [*first.lines[: len(names)], *first.collections]
+        figure.legend(handles, [*names, "90% bounds of base"], loc="outside lower center", ncols=7)
+    return figure
+
+
+def _panel(axes: Axes, projection: Projection, quantity: str) -> None:
+    days, values = country(projection, quantity)
+    dates = weeks.to_datetimes(days)
+    axes.fill_between(dates, values[1, 0], values[2, 0], color=style.BLUE, alpha=0.15, linewidth=0)
+    for scenario, estimate in enumerate(values[0]):
+        colour, dashes = scenario_line(scenario)
+        axes.plot(dates, estimate, color=colour, linestyle=dashes, zorder=2 + (scenario == 0))
+    axes.axvline(weeks.to_datetimes([projection.fit.as_of])[0], color=style.GREY, linewidth=0.6)
+    axes.set_title(_TITLES[quantity], loc="left")
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter("{x:,.10g}")
