@@ -66,8 +66,8 @@ def report(rows):
     for title, part in (("As the newest week", newest), ("On any of its Tuesdays", ever)):
         calm, high = part[~part["above"]], part[part["above"]]
         print(
-            f"{title}: false alarms in {calm['nowcast'].sum()} of {len(calm)} weeks that ended within or below; "
-            f"flagged {high['nowcast'].sum()} (raw count: {high['raw'].sum()}) of {len(high)} that ended above"
+            f"{title}: false alarms in {calm['nowcast'].sum()} of {len(calm)} weeks that did not end above; "
+            f"flagged {high['nowcast'].sum()} (raw: {high['raw'].sum()}) of {len(high)} that ended above"
         )
 
 

@@ -18,7 +18,7 @@ from sterbefall.baseline.methods import METHODS
 from sterbefall.baseline.reference import name_years, parse_years
 from sterbefall.errors import InputError
 from sterbefall.files.official.deaths import read_deaths
-from sterbefall.files.official.population import read_population
+from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.options import Data, FileOptions, PathLike, settle
 from sterbefall.notes import Note
 
@@ -111,15 +111,13 @@ def _read(
     complete_until: weeks.DateLike | None,
     reading: FileOptions,
 ) -> tuple[list[tuple[Deaths, Population | None]], tuple[Note, ...]]:
-    deaths, remarks = read_deaths(data, region, **reading)
+    for_deaths, for_population = split_options(reading)
+    deaths, remarks = read_deaths(data, region, **for_deaths)
     if complete_until is not None:
         deaths = [one.until(weeks.parse_day(complete_until, "complete_until")) for one in deaths]
     if population is None:
         return [(one, None) for one in deaths], remarks
-    # A sheet's name belongs to the deaths' workbook.
-    inhabitants, more = read_population(
-        population, [one.region for one in deaths], **{**reading, "sheet": None}
-    )
+    inhabitants, more = read_population(population, [one.region for one in deaths], **for_population)
     return list(zip(deaths, inhabitants, strict=True)), remarks + more
 
 

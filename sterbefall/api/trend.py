@@ -29,7 +29,7 @@ _MOST_STEPS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrendResult(Result):
-    """`alpha` is the one that was used, if any. `forecast` has a row per step and continuation, or is None."""
+    """`alpha` is the one used, if any. `forecast` has a row per step and continuation, or is None."""
 
     alpha: float | None
     forecast: pd.DataFrame | None

@@ -1,4 +1,4 @@
-"""The baselines. Each turns the reference years' counts [year, week] into the expectation [week] of a year."""
+"""The baselines. Each turns the reference years' counts [year, week] into an expectation [week]."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

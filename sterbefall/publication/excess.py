@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks as calendar
-from sterbefall.baseline.deaths import Deaths, Floats
+from sterbefall.baseline.deaths import Floats
 from sterbefall.baseline.expectation import Settings
 from sterbefall.baseline.reference import TooFewYears, parse_years
+from sterbefall.files.official.deaths import History
 from sterbefall.notes import Note
 from sterbefall.publication import excess_band, excess_wording
 from sterbefall.register import Register
@@ -17,6 +18,7 @@ from sterbefall.triangle import build_triangle
 from sterbefall.weeks import Ints
 
 _WEEKS_SHOWN = 52
+_NO_SECTION = "The publication has no section on expected deaths."
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,10 @@ class LeftOut:
 
     reason: str
     note: Note
+    history: History | None
 
     def record(self) -> dict[str, object]:
-        return {"shown": False, "reason": self.note.text}
+        return {"shown": False, "reason": self.note.text, **_source(self.history)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Excess:
     level: float
     settings: Settings
     notes: tuple[Note, ...]
+    history: History | None
 
     @property
     def sentence(self) -> str:
@@ -62,7 +66,7 @@ class Excess:
         rows = self.table.assign(week=self.table["week"].dt.strftime("%Y-%m-%d")).to_dict("records")
         band = {name: getattr(self.settings, name) for name in ("method", "bounds", "level")}
         years = {str(year): list(earlier) for year, earlier in self.reference_years.items()}
-        return {"shown": True, "band": band, "reference_years": years, "weeks": rows}
+        return {"shown": True, "band": band, "reference_years": years, "weeks": rows, **_source(self.history)}
 
 
 def assess(
@@ -73,7 +77,7 @@ def assess(
     *,
     level: float = 0.95,
     max_delay: int = 52,
-    history: Deaths | None = None,
+    history: History | None = None,
     reference_years: str | Sequence[int] | None = None,
     bounds: str = "overdispersed",
 ) -> Excess | LeftOut:
@@ -82,28 +86,25 @@ def assess(
     settings = Settings(reference_years=chosen, bounds=bounds)
     drawn = pd.DataFrame(draws, columns=weeks).sort_index(axis=1)
     triangle = build_triangle(register, as_of, max_delay)
-    counts = own = excess_band.completed_counts(triangle, drawn.median())
+    counts = excess_band.completed_counts(triangle, drawn.median())
     if history is not None:
-        earlier, open_from = (
-            excess_band.weekly_history(history, triangle.last_week),
-            triangle.last_week - max_delay,
-        )
-        if (ratio := excess_band.mismatch(own, earlier, open_from)) is not None:
-            return _other_area(ratio)
-        counts = excess_band.joined(own, earlier, open_from)
+        earlier = excess_band.weekly_history(history.deaths, triangle.last_week)
+        if (ratio := excess_band.mismatch(counts, earlier, triangle.last_week - max_delay)) is not None:
+            return _other_area(ratio, history)
+        # A history has no report dates and may know too much, so it only serves where the register cannot.
+        counts = counts.combine_first(earlier)
     newest = int(drawn.columns[-1])
     try:
         band = excess_band.expected_band(counts, newest - _WEEKS_SHOWN + 1, newest, settings)
     except TooFewYears as error:
-        text = f"The publication has no section on expected deaths. {error} Earlier years can come from --history."
-        return LeftOut(excess_wording.too_few_years(error.covered, chosen), Note("too-few-years", text))
+        note = Note("too-few-years", f"{_NO_SECTION} {error} Earlier years can come from --history.")
+        return LeftOut(excess_wording.too_few_years(error.covered, chosen), note, history)
     drawn = drawn.loc[:, drawn.columns.isin(band.table.index)]
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    interval = drawn.quantile(tails).set_axis(["lower", "upper"]).T
-    course = band.table.assign(count=own.combine_first(counts)).join(interval)
+    interval = drawn.quantile([(1 - level) / 2, (1 + level) / 2]).set_axis(["lower", "upper"]).T
+    course = band.table.assign(count=counts).join(interval)
     years = {year: one.reference_years for year, one in band.years.items()}
-    notes = tuple(note for note in band.years[max(years)].notes)
-    return Excess(_table(course.loc[drawn.columns], drawn), course, years, level, settings, notes)
+    notes = (*(history.notes if history else ()), *band.years[max(years)].notes)
+    return Excess(_table(course.loc[drawn.columns], drawn), course, years, level, settings, notes, history)
 
 
 def _table(rows: pd.DataFrame, drawn: pd.DataFrame) -> pd.DataFrame:
@@ -123,9 +124,13 @@ def _table(rows: pd.DataFrame, drawn: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def _other_area(ratio: float) -> LeftOut:
+def _other_area(ratio: float, history: History) -> LeftOut:
     text = (
-        f"The publication has no section on expected deaths. The history has {ratio:.2f} times the register's "
-        "deaths, so it seems to be of another area. Check --history and --history-region."
+        f"{_NO_SECTION} The history has {ratio:.2f} times the register's deaths, so it seems to be of "
+        "another area. Check --history and --history-region."
     )
-    return LeftOut(excess_wording.OTHER_AREA, Note("history-mismatch", text))
+    return LeftOut(excess_wording.OTHER_AREA, Note("history-mismatch", text), history)
+
+
+def _source(history: History | None) -> dict[str, object]:
+    return {"history": history and {"name": history.origin.name, "sha256": history.origin.sha256}}

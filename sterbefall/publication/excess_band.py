@@ -51,11 +51,6 @@ def mismatch(counts: pd.Series, history: pd.Series, open_from: int) -> float | N
     return None if 1 / limit <= theirs / ours <= limit else float(theirs / ours)
 
 
-def joined(counts: pd.Series, history: pd.Series, open_from: int) -> pd.Series:
-    """A history has no report dates. In weeks still open for reports it may know too little, or too much."""
-    return history[history.index < open_from].combine_first(counts).combine_first(history)
-
-
 def expected_band(counts: pd.Series, first_week: int, last_week: int, settings: Settings) -> Band:
     """Raises TooFewYears where the newest week has no band. An earlier year without one is passed over."""
     span = np.arange(counts.index.min(), counts.index.max() + 1)

@@ -24,11 +24,12 @@ def _draw(course: pd.DataFrame, level: float, figure: Figure) -> None:
     axes.plot(
         course["count"].loc[: estimated.index[0]],
         color=style.BLUE,
-        label="Sterbefälle samt erwarteter Nachmeldungen",
+        label="Zählung mit Zuschlag",
     )
     axes.plot(estimated["count"], color=style.YELLOW, marker="o", mec="#664400", mew=0.4, label="Schätzung")
     interval = (estimated.index, estimated["lower"], estimated["upper"])
     axes.fill_between(*interval, color=style.GREEN, lw=0, label=f"{german.exact_percent(level)}-%-Intervall")
+    axes.margins(x=0.01)
     drawing.count_axis(axes)
     drawing.week_axis(axes)
     drawing.legend(axes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
@@ -18,38 +19,33 @@ OTHER_AREA = (
 
 def too_few_years(covered: tuple[int, ...], chosen: tuple[int, ...] | None) -> str:
     if chosen:
-        return f"{_LEFT_OUT}, weil für {_years(set(chosen) - set(covered))} keine vollständigen Zahlen vorliegen."
-    have = (
-        f"vollständig liegen nur die Zahlen für {_years(covered)} vor"
-        if covered
-        else "es liegt noch keines vor"
-    )
-    return (
-        f"{_LEFT_OUT}, weil er mindestens {german.word(FEWEST_YEARS)} vollständige Vorjahre braucht; {have}."
-    )
+        lacking = _years(set(chosen) - set(covered))
+        return f"{_LEFT_OUT}, weil für {lacking} keine vollständigen Zahlen vorliegen."
+    have = f"Zahlen liegen nur für {_years(covered)} vor" if covered else "es liegt noch keines vor"
+    needed = german.word(FEWEST_YEARS)
+    return f"{_LEFT_OUT}, weil er mindestens {needed} vollständige Vorjahre braucht; {have}."
 
 
 def sentence(table: pd.DataFrame) -> str:
-    """About the newest week. Earlier weeks that are probably above the band are named as well."""
-    newest, numbers = table.iloc[-1], _weeks(table)
-    chance = newest["probability_above"]
-    expected = german.number(newest["expected"])
-    comparison = (
-        f"voraussichtlich {german.number(newest['excess'])} Menschen mehr als die erwarteten {expected}"
-        if chance >= ALARM and newest["excess"] >= 1.5
-        else f"voraussichtlich {'mehr' if chance >= ALARM else 'nicht auffällig mehr'} Menschen als erwartet"
-    )
+    """One sentence on the newest week. A short one follows if earlier weeks are probably above the band."""
+    *earlier, newest = _weeks(table)
+    row = _as_printed(table).iloc[-1]
+    is_above = row["probability_above"] >= ALARM
+    comparison = f"{'mehr' if is_above else 'nicht auffällig mehr'} Menschen als erwartet"
+    if is_above and row["excess"] > 1:
+        comparison = f"{german.number(row['excess'])} Menschen mehr als erwartet"
     text = (
-        f"In der {german.week_span(numbers[-1], numbers[-1])} starben {comparison}; die Wahrscheinlichkeit, dass "
-        f"die Woche am Ende über dem üblichen Bereich liegt, beträgt {_chance(chance)}"
+        f"In der {german.week_span(newest, newest)} starben voraussichtlich {comparison}; mit einer "
+        f"Wahrscheinlichkeit von {_chance(row['probability_above'])} liegt die Woche am Ende über dem "
+        "üblichen Bereich."
     )
-    earlier = [
-        week for week, above in zip(numbers[:-1], table["probability_above"], strict=False) if above >= ALARM
+    high = [
+        week for week, chance in zip(earlier, table["probability_above"], strict=False) if chance >= ALARM
     ]
-    if not earlier:
-        return f"{text}."
-    verb = "liegt" if len(earlier) == 1 else "liegen"
-    return f"{text}, und wahrscheinlich darüber {verb} {'auch ' if chance >= ALARM else ''}die {_named(earlier)}."
+    if not high:
+        return text
+    verb = "liegt" if len(high) == 1 else "liegen"
+    return f"{text} Wahrscheinlich darüber {verb} {'auch' if is_above else 'dagegen'} die {_named(high)}."
 
 
 def method(reference_years: Mapping[int, tuple[int, ...]], band_level: float, level: float) -> str:
@@ -57,11 +53,12 @@ def method(reference_years: Mapping[int, tuple[int, ...]], band_level: float, le
         f"für {year} aus den Jahren {_years(years)}" for year, years in reference_years.items()
     )
     return (
-        f"Die erwarteten Sterbefälle ergeben sich nach dem Verfahren der Stadt Wien {basis}, ohne Gewichtung nach "
-        f"der Bevölkerung. Der übliche Bereich ist ein {german.exact_percent(band_level)}-%-Prognoseintervall, "
-        "das auch die Schwankungen dieser Jahre berücksichtigt. Verglichen wird die geschätzte endgültige Zahl, "
-        f"nicht die bisher gemeldete. Das {german.exact_percent(level)}-%-Intervall der Abweichung und die "
-        "Wahrscheinlichkeit geben wieder, wie unsicher die noch ausstehenden Meldungen sind."
+        f"Die erwarteten Sterbefälle ergeben sich nach dem Verfahren der Stadt Wien {basis}, ohne "
+        "Gewichtung nach der Bevölkerung. Der übliche Bereich ist ein "
+        f"{german.exact_percent(band_level)}-%-Prognoseintervall, das auch die Schwankungen dieser Jahre "
+        "berücksichtigt. Verglichen wird die geschätzte endgültige Zahl, nicht die bisher gemeldete. Das "
+        f"{german.exact_percent(level)}-%-Intervall der Abweichung und die Wahrscheinlichkeit geben wieder, "
+        "wie unsicher die noch ausstehenden Meldungen sind."
     )
 
 
@@ -73,6 +70,7 @@ def cells(table: pd.DataFrame, level: float) -> pd.DataFrame:
     def span(lower: pd.Series, upper: pd.Series) -> pd.Series:
         return lower + f"{NBSP}bis{NBSP}" + upper
 
+    table = _as_printed(table)
     plain = table[["estimate", "expected", "band_lower", "band_upper"]].map(german.number)
     signed = table[["excess", "excess_lower", "excess_upper"]].map(german.signed)
     return pd.DataFrame(
@@ -88,6 +86,14 @@ def cells(table: pd.DataFrame, level: float) -> pd.DataFrame:
             "Wahrscheinlichkeit über dem Bereich": table["probability_above"].map(_chance),
         }
     )
+
+
+def _as_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """The excess as the difference of the rounded counts, so that a reader's subtraction comes out."""
+    expected = np.floor(table["expected"] + 0.5)
+    names = ("excess", "excess_lower", "excess_upper")
+    counts = {name: np.floor((table[name] + table["expected"]).round(6) + 0.5) for name in names}
+    return table.assign(**{name: count - expected for name, count in counts.items()})
 
 
 def _weeks(table: pd.DataFrame) -> list[int]:

@@ -47,7 +47,7 @@ def forecast(series: Series, trend: Floats, period: int, ahead: int, given: Judg
 
 
 def _continuations(series: Series, trend: Floats, steps: Ints, period: int) -> tuple[Floats, Floats]:
-    """Straight on from the trend's last value, as steeply as it has risen and fallen over so long a stretch."""
+    """Straight on from the trend's end, as steeply as it has risen and fallen over so long a stretch."""
     known = ~np.isnan(trend)
     past, distance = trend[known], steps - series.steps[known][-1]
     if len(past) < 3:

@@ -87,5 +87,5 @@ def holt_winters(values: Floats, alpha: float | None, period: int) -> Smoothed:
 def _require(values: Floats, needed: int, purpose: str, fix: str) -> None:
     if len(values) < needed:
         raise InputError(
-            f"{purpose} needs at least {needed} values, and the series has {len(values)}. {fix}, or add values."
+            f"{purpose} needs at least {needed} values, not {len(values)}. {fix}, or add values."
         )

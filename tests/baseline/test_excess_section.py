@@ -55,6 +55,7 @@ def test_a_history_cannot_bring_in_later_reports():
     knowing.loc[knowing["date"] > "2019-06-01", "deaths"] = 150
     found = section(reports("2018-06-04"), history=read_history(knowing, AS_OF))
     assert found.table["expected"].to_numpy() == pytest.approx(700)
+    assert found.record()["history"]["name"] == "data frame"
     assert found.reference_years[2020] == (2015, 2016, 2017, 2018, 2019)
 
 
@@ -71,10 +72,18 @@ def test_excess_and_probability_come_from_the_draws():
     assert (newest["iso_week"], newest["band_upper"]) == ("2020-W03", 769)
     assert newest[["excess", "excess_lower", "excess_upper"]].tolist() == pytest.approx([94, 46.5, 141.5])
     assert newest["probability_above"] == pytest.approx(0.745, abs=0.002)
-    assert "3/2020 starben voraussichtlich 94 Menschen mehr als die erwarteten 700" in found.sentence
+    assert "3/2020 starben voraussichtlich 94 Menschen mehr als erwartet" in found.sentence
     assert found.cells().iloc[-1].tolist()[:3] == ["3/2020", "794", "700"]
     assert json.loads(json.dumps(found.record()))["weeks"][-1]["week"] == "2020-01-13"
     assert found.sentence in picture(found, simulated=True).alt
+
+
+def test_the_printed_excess_is_the_difference_of_the_printed_counts():
+    rows = reports()
+    rows.loc[(rows["death_date"] == "2019-03-03") & (rows["count"] == 40), "count"] += 25
+    found = section(rows, newest=794.5)
+    assert round(found.table["excess"].iloc[-1]) == 94
+    assert found.cells().iloc[-1][["Geschätzt", "Erwartet", "Abweichung"]].tolist() == ["795", "700", "+95"]
 
 
 def test_a_low_nowcast_is_not_called_a_deficit():

@@ -54,6 +54,20 @@ def test_totals_of_age_sex_and_region_are_not_counted_twice(weekly, groups):
     same(found[found["region"] != "Deutschland"], table(weekly, age_groups=groups))
 
 
+@pytest.mark.parametrize(("column", "label"), [("sex", "Personen"), ("sex", ""), ("age", "")])
+def test_a_total_with_an_unknown_label_is_not_counted_twice(weekly, column, label):
+    same(table(with_total(weekly, column, label), age_groups="all"), table(weekly, age_groups="all"))
+
+
+def test_each_file_has_its_own_column_names(weekly, population):
+    names = {"age": "Klasse", "population_date": "Stand am", "population": "Personen"}
+    people = population.rename(columns={"date": "Stand am", "population": "Personen"})
+    found = table(weekly.rename(columns={"age": "Klasse"}), population=people, column=names)
+    same(found, table(weekly, population=population))
+    with pytest.raises(sf.InputError, match="a table of deaths has"):
+        table(weekly, column={"alter": "age"})
+
+
 def test_a_subtotal_is_not_counted_twice(weekly):
     old = weekly[weekly["age"] == "65+"]
     parts = [old.assign(age="65-79", deaths=old["deaths"] - 50), old.assign(age="80+", deaths=50)]

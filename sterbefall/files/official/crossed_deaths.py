@@ -31,7 +31,7 @@ Heading = tuple[int | None, int | None, int]  # year if stated, month (None for 
 
 @dataclass(frozen=True, eq=False)
 class _Block:
-    """One table: `body` has the cells below the headings, and `stubs` each row's year, region, age and sex."""
+    """One table. `stubs` has the year, region, age and sex of each row of `body`."""
 
     sheet: str
     headings: dict[int, Heading]  # by column

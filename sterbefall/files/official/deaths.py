@@ -1,7 +1,7 @@
-"""Deaths by day or week, region and age: from a tidy table, a published cross table or a register."""
+"""Each region's deaths by day and age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
@@ -9,169 +9,57 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.baseline.deaths import NO_REGION, Deaths
-from sterbefall.baseline.settled import last_settled_week
 from sterbefall.errors import InputError
-from sterbefall.files.official import grids, labels, periods
-from sterbefall.files.official.crossed_deaths import read_crossed_deaths
-from sterbefall.files.official.tally import tally, with_defaults
-from sterbefall.files.options import Data, FileOptions, settle
-from sterbefall.files.register import read_register
-from sterbefall.files.registers.columns import DATA_DATES, REPORT
-from sterbefall.files.table import Column, read_header, read_table
+from sterbefall.files.official import labels
+from sterbefall.files.official.death_rows import read_rows
+from sterbefall.files.official.tally import tally
+from sterbefall.files.options import Data, FileOptions
 from sterbefall.notes import Note
-from sterbefall.nowcasting.data_date import choose_as_of
-from sterbefall.triangle import build_triangle
-
-_DATE_HEADERS = ("death_date", "sterbedatum", "todesdatum", "sterbetag", "todestag", "datum", "day", "tag")
-_COUNT_HEADERS = (
-    "sterbefälle",
-    "gestorbene",
-    "todesfälle",
-    "count",
-    "anzahl",
-    "F-ANZ-1",
-    "observed",
-    "n",
-    "value",
-    "wert",
-)
-_COLUMNS = (
-    Column("date", "date", (*_DATE_HEADERS, "week_start", "wochenbeginn"), required=False),
-    Column("week", "text", periods.WEEK_HEADERS, required=False),
-    Column("year", "text", periods.YEAR_HEADERS, required=False),
-    Column("region", "text", labels.REGION_HEADERS, required=False),
-    Column("age", "text", labels.AGE_HEADERS, required=False, blank=True),
-    Column("sex", "text", labels.SEX_HEADERS, required=False, blank=True),
-    Column("deaths", "integer", _COUNT_HEADERS, required=False, blank=True),
-)
-# A plain table may state its data date too, and that makes it no register.
-_REPORT_HEADERS = [
-    name for name in (REPORT.name, *REPORT.synonyms, *REPORT.aliases) if name not in DATA_DATES
-]
-_LONGEST_DELAY = 104  # weeks over which a register's completeness is followed
+from sterbefall.register import Origin
 
 
 @dataclass(frozen=True, eq=False)
-class _Source:
-    rows: pd.DataFrame  # as `tally` takes them, with each period's length in `days`
-    name: str
-    notes: tuple[Note, ...] = ()
+class History:
+    """The deaths of earlier years that a publication compares with."""
+
+    deaths: Deaths
+    origin: Origin
+    notes: tuple[Note, ...]
 
 
 def read_deaths(
     data: Data, region: str | Sequence[str] | None = None, **reading: Unpack[FileOptions]
 ) -> tuple[list[Deaths], tuple[Note, ...]]:
     """One series for each region asked for, or for each in the file. Regions are never added up unasked."""
-    source = _read(data, None, reading)
-    found = _by_region(source, region)
+    source = read_rows(data, None, reading)
+    found = _by_region(source.rows, region, source.origin.name)
     return found, (*source.notes, *(note for deaths in found for note in _doubts(deaths)))
 
 
-def read_history(data: Data, as_of: int, region: str | None = None, **reading: Unpack[FileOptions]) -> Deaths:
-    """Earlier deaths of one region, without anything that the file dates after the as-of day."""
-    source = _read(data, as_of, reading)
-    regions = source.rows["region"].unique()
+def read_history(data: Data, as_of: int, region: str | None = None) -> History:
+    """One region, without anything that the file dates in the week of `as_of` or later."""
+    source = read_rows(data, as_of, {})
+    name, regions = source.origin.name, source.rows["region"].unique()
     if region is None and len(regions) > 1:
         raise InputError(
-            f"{source.name} has several regions. Choose with --history-region: {labels.listing(regions)}."
+            f"{name} has several regions. Choose with --history-region: {labels.listing(regions)}."
         )
     end = weeks.monday_of(weeks.week_of(as_of))
     before = source.rows[source.rows["period"] < end]
     if before.empty:
-        raise InputError(
-            f"{source.name} has no deaths before {weeks.to_date(end)}. Give a file of earlier years."
-        )
-    return _by_region(replace(source, rows=before), region)[0]
+        raise InputError(f"{name} has no deaths before {weeks.to_date(end)}. Give a file of earlier years.")
+    deaths = _by_region(before, region, name)[0]
+    notes = [Note("history", f"History: {note.text}", lags=()) for note in (*source.notes, *_doubts(deaths))]
+    return History(deaths, source.origin, tuple(notes))
 
 
-def _read(data: Data, as_of: int | None, reading: FileOptions) -> _Source:
-    sheets = grids.sheets_of(data, **reading)
-    crossed = read_crossed_deaths(sheets, **reading)
-    if crossed is not None:
-        return _Source(crossed, grids.name_of(data))
-    header, named = read_header(data, **reading), settle(reading).column
-    if named.get("report_date", labels.among(header, _REPORT_HEADERS)):
-        ages = labels.among(header, ("age", *labels.AGE_HEADERS))
-        return _from_register(data, as_of, "age" if "age" in named else next(iter(ages), None), reading)
-    return _from_table(data, reading)
-
-
-def _from_table(data: Data, reading: FileOptions) -> _Source:
-    table = read_table(data, _COLUMNS, **reading)
-    frame, name, notes = table.frame, table.origin.name, table.notes
-    for column in {"week", "year"} & set(frame):
-        frame = frame[~frame[column].isin(list(filter(labels.is_total, frame[column].unique())))]
-    if frame.empty or not {"date", "week"} & set(frame):
-        raise InputError(
-            f"{name} has no deaths by day or week. It needs a column date, or week (2020-W01), or iso_year and "
-            "iso_week. Name yours with --column date=HEADER."
-        )
-    days = weeks.to_days(frame["date"]) if "date" in frame else periods.days_of_weeks(frame, name, **reading)
-    rows = with_defaults(frame.assign(period=days, count=frame.get("deaths", 1)), NO_REGION)
-    if "deaths" not in frame or (frame["deaths"] == 1).all():
-        rows, notes = _count_records(rows, name, "deaths" in frame), (*notes, _RECORDS)
-    return _Source(rows.assign(days=_period_length(days, name)), name, notes)
-
-
-_RECORDS = Note("one-row-a-death", "Each row is counted as one death.")
-
-
-def _count_records(rows: pd.DataFrame, name: str, has_counts: bool) -> pd.DataFrame:
-    # Without two deaths alike, this is far likelier a table whose counts have an unknown header.
-    if not has_counts and not rows.duplicated().any():
-        raise InputError(f"{name} has no column deaths. Name yours with --column deaths=HEADER.")
-    keys = ["period", "region", "age", "sex"]
-    return rows.assign(count=rows.groupby(keys)["count"].transform("sum")).drop_duplicates(keys)
-
-
-def _period_length(days: weeks.Ints, name: str) -> int:
-    distinct = np.unique(days)
-    if len(distinct) > 1 and np.diff(distinct).min() >= 28:
-        raise InputError(f"{name} has deaths by month or year. Give them by day or week, or use `trend`.")
-    weekdays = np.bincount(weeks.weekday_of(distinct), minlength=7)
-    if weekdays[0] == len(distinct):
-        return 7
-    if weekdays.max() > max(0.8 * len(distinct), 20):
-        odd = weeks.to_date(distinct[weeks.weekday_of(distinct) != 0][0])
-        raise InputError(
-            f"{name} has weekly deaths, but {odd} is no Monday. Date each ISO week by its Monday, or as 2020-W01."
-        )
-    return 1
-
-
-def _from_register(data: Data, as_of: int | None, ages: str | None, reading: FileOptions) -> _Source:
-    """Only the weeks whose reports have all but stopped coming in."""
-    register = read_register(data, by=ages, **reading)
-    day = choose_as_of(register, None)[0]
-    if as_of is not None:
-        register, day = register.reported_before(weeks.monday_of(weeks.week_of(as_of))), min(day, as_of)
-    if not len(register.count):
-        raise InputError(f"{register.origin.name} has no report before the as-of date. Give earlier years.")
-    triangle = build_triangle(replace(register, district=0 * register.district), day, _LONGEST_DELAY)
-    last = last_settled_week(triangle)
-    if last < triangle.first_week:
-        raise InputError(f"{register.origin.name} has no week whose reports are complete. Add earlier years.")
-    ages = "total" if register.group is None else np.array(register.groups)[register.group]
-    frame = pd.DataFrame({"period": register.death_day, "age": ages, "count": register.count})
-    frame = frame[weeks.week_of(frame["period"]).between(triangle.first_week, last)]
-    # Revisions can leave a day below zero, which a week's sum makes up for.
-    frame = frame.assign(period=weeks.monday_of(weeks.week_of(frame["period"])))
-    summed = frame.groupby(["period", "age"], as_index=False)["count"].sum()
-    note = Note(
-        "unsettled-weeks", f"Reports are still coming in for the weeks after {weeks.iso_label(last)}."
-    )
-    return _Source(
-        with_defaults(summed, NO_REGION).assign(days=7), register.origin.name, (*register.notes, note)
-    )
-
-
-def _by_region(source: _Source, region: str | Sequence[str] | None) -> list[Deaths]:
-    rows = dict(list(source.rows.groupby("region")))
+def _by_region(frame: pd.DataFrame, region: str | Sequence[str] | None, source: str) -> list[Deaths]:
+    rows = dict(list(frame.groupby("region")))
     wanted = list(rows) if region is None else list(region) if isinstance(region, list | tuple) else [region]
-    found = dict(labels.find_region(str(name), list(rows), source.name) for name in wanted)
+    found = dict(labels.find_region(str(name), list(rows), source) for name in wanted)
     if not found or (len(found) > 1 and list(rows) == [NO_REGION]):
-        raise InputError(f"Give one region for {source.name}, or several of those in a column region.")
-    return [_series(name, [rows[part] for part in parts], source.name) for name, parts in found.items()]
+        raise InputError(f"Give one region for {source}, or several of those in a column region.")
+    return [_series(name, [rows[part] for part in parts], source) for name, parts in found.items()]
 
 
 def _series(region: str, parts: list[pd.DataFrame], source: str) -> Deaths:
@@ -189,7 +77,7 @@ def _doubts(deaths: Deaths) -> list[Note]:
     notes = []
     known = np.flatnonzero(~np.isnan(deaths.total))
     unknown = np.flatnonzero(np.isnan(deaths.total) | np.isnan(deaths.by_age).any(axis=1))
-    gaps = unknown[(unknown > known[0]) & (unknown < known[-1])] if len(known) else ()
+    gaps = unknown[(unknown > known[0]) & (unknown < known[-1])] if len(known) else known
     if len(gaps):
         text = (
             f"Counts{deaths.of_region} are missing for {len(gaps)} of the days, first for "

@@ -1,4 +1,4 @@
-"""What the readers of cross tables share: finding the cells, and telling what a row or column of labels is."""
+"""For cross tables: finding the cells, and telling what a row or column of labels is."""
 
 import os
 import re
@@ -14,7 +14,9 @@ from sterbefall.baseline.deaths import Floats
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels
 from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.reading.sources import gather
 from sterbefall.files.table import parse_cells, read_grids
+from sterbefall.register import Origin
 
 Grid = list[list[str]]
 
@@ -76,5 +78,7 @@ def is_age(cell: str) -> bool:
     return not is_count(cell) and parse_band(cell) is not None
 
 
-def name_of(data: Data) -> str:
-    return Path(data).name if isinstance(data, str | os.PathLike) and data != "-" else "The input"
+def origin_of(data: Data) -> Origin:
+    """Of data that `sheets_of` has read, which is one file."""
+    inputs = gather(data)
+    return Origin(inputs.names[0], inputs.digests[0], tuple(inputs.paths))

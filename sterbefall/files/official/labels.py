@@ -73,7 +73,7 @@ def find_region(wanted: str, regions: Collection[str], source: str) -> tuple[str
     for country, states in STATES.items():
         if key(wanted) == key(country) and all(key(state) in known for state in states):
             return country, [known[key(state)] for state in states]
-    raise InputError(f"{source} has no region {wanted!r}. Choose with --region among: {listing(regions)}.")
+    raise InputError(f"{source} has no region {wanted!r}. Choose among: {listing(regions)}.")
 
 
 def listing(regions: Collection[str]) -> str:

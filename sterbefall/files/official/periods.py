@@ -25,7 +25,7 @@ _BARE = re.compile(rf"(?:K?W ?)?{_NUMBER}(?:\.0?)?", re.IGNORECASE)
 
 def days_of_weeks(frame: pd.DataFrame, source: str, **reading: Unpack[FileOptions]) -> Ints:
     """From the column `week`: labels such as 2020-W01, numbers beside a column `year`, or dates."""
-    keys = frame["week"] + "\t" + (frame["year"] if "year" in frame else "")
+    keys = frame["week"] + "\t" + frame.get("year", "")
     position, distinct = keys.factorize()
     pairs = [text.rsplit("\t", 1) for text in distinct]
     days = np.array([_monday(week, year) for week, year in pairs])

@@ -12,7 +12,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.official import grids, labels, periods
 from sterbefall.files.official.grids import Grid
 from sterbefall.files.official.tally import tally, with_defaults
-from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.options import Data, FileOptions, settle
 from sterbefall.files.table import Column, parse_cells, read_table
 from sterbefall.notes import Note
 
@@ -32,6 +32,20 @@ _YEAR_ONLY = Note(
 )
 
 
+def split_options(reading: FileOptions) -> tuple[FileOptions, FileOptions]:
+    """Those for the deaths, and those for the population, whose columns are population_date and so on."""
+    named = settle(reading).column
+    theirs = {name: header for name, header in named.items() if name.startswith("population")}
+    ours = {name.removeprefix("population_"): header for name, header in theirs.items()}
+    if unknown := set(ours) - {column.name for column in _COLUMNS}:
+        listed = ", ".join(f"population_{column.name}" for column in _COLUMNS[:-1])
+        raise InputError(f"--column names population_{min(unknown)}. Choose population, or one of {listed}.")
+    for_deaths, for_population = reading.copy(), reading.copy()
+    for_deaths["column"] = {name: header for name, header in named.items() if name not in theirs}
+    for_population["column"], for_population["sheet"] = ours, None
+    return for_deaths, for_population
+
+
 def read_population(
     data: Data, regions: Sequence[str], **reading: Unpack[FileOptions]
 ) -> tuple[list[Population], tuple[Note, ...]]:
@@ -42,7 +56,8 @@ def read_population(
     if list(regions) == [NO_REGION] and NO_REGION not in rows:
         if len(rows) > 1:
             raise InputError(
-                f"The deaths name no region, and {name} has several. Choose with --region: {labels.listing(rows)}."
+                f"The deaths name no region, and {name} has several. "
+                f"Choose with --region: {labels.listing(rows)}."
             )
         regions = list(rows)
     if len(regions) > 1 and list(rows) == [NO_REGION]:
@@ -56,7 +71,7 @@ def read_population(
 def _read(data: Data, reading: FileOptions) -> tuple[pd.DataFrame, str, tuple[Note, ...]]:
     for name, grid in grids.sheets_of(data, **reading).items():
         if (crossed := _crossed(grid, name, reading)) is not None:
-            return crossed, grids.name_of(data), ()
+            return crossed, grids.origin_of(data).name, ()
     table = read_table(data, _COLUMNS, **reading)
     return table.frame.rename(columns={"population": "count"}), table.origin.name, table.notes
 
@@ -105,7 +120,7 @@ def _with_years(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, tuple[Not
     """The period is the year at whose start the people were counted."""
     if "date" not in frame:
         if "year" not in frame:
-            raise InputError(f"{name} has no column date or year. Name yours with --column date=HEADER.")
+            raise InputError(f"{name} has no date or year. Name it with --column population_date=HEADER.")
         return frame.assign(period=frame["year"]), (_YEAR_ONLY,)
     dates = frame["date"].dt
     usable = dates.is_year_start | dates.is_year_end

@@ -46,7 +46,8 @@ def read_series(
     times = _time_columns(header, time or named.get("time"))
     value = value or named.get("value") or _value_column(header, times)
     columns = [Column(role, "text") for role in times] + [Column("value", "number", blank=True)]
-    table = read_table(data, columns, **{**reading, "column": {**times, "value": value}})
+    reading["column"] = {**times, "value": value}
+    table = read_table(data, columns, **reading)
     frame, source = table.frame, table.origin.name
     totals = np.any([frame[role].map(labels.is_total) for role in times], axis=0)
     frame = frame[~totals]
@@ -121,8 +122,8 @@ def _checked(steps: pd.Series, texts: pd.Series, source: str) -> Ints:
     if steps.isna().any():
         bad = int(np.argmax(steps.isna()))
         raise InputError(
-            f"{source}, line {texts.index[bad]}: {texts.iloc[bad]!r} is not a time like the others. Write a year "
-            "as 2020, a month as 2020-03 and a week as 2020-W09, or choose the column with --time."
+            f"{source}, line {texts.index[bad]}: {texts.iloc[bad]!r} is not a time like the others. "
+            "Write a year as 2020, a month as 2020-03 and a week as 2020-W09, or name the column with --time."
         )
     return steps.to_numpy(np.int64)
 

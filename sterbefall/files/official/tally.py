@@ -1,6 +1,6 @@
 """From rows by period, age and sex to counts by period and age, with each person counted once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -56,11 +56,14 @@ def _tally(rows: pd.DataFrame, periods: Ints, source: str) -> Tally:
     given = np.zeros(cells.shape, bool)
     cells[place], given[place] = rows["count"].to_numpy(float), True
     cells[_missing(cells, given)] = np.nan
-    by_label = _whole(cells, given, sexes.index(TOTAL) if TOTAL in sexes else None)  # [period, age]
+    both = sexes.index(TOTAL) if TOTAL in sexes else _unnamed_total(cells, range(len(sexes)))
+    by_label = _whole(cells, given, both)  # [period, age]
     bands = _finest([band for band in ages if band and band != ALL], source)
     counted = [i for i, band in enumerate(ages) if band in bands or band in (None, ALL)]
-    whole = counted.index(ages.index(ALL)) if ALL in ages else None
-    total = _whole(by_label[:, counted], given.any(axis=2)[:, counted], whole)
+    parts, labelled = by_label[:, counted], [ages[i] for i in counted]
+    blank = [labelled.index(None)] if None in labelled else []
+    whole = labelled.index(ALL) if ALL in labelled else _unnamed_total(parts, blank)
+    total = _whole(parts, given[:, counted].sum(axis=2) > 0, whole)
     return Tally(total, by_label[:, [ages.index(band) for band in bands]], bands)
 
 
@@ -103,7 +106,7 @@ def _missing(cells: Floats, given: Mask) -> Mask:
     """Which absent rows stand for an unknown count. The others are zeros that the office left out."""
     if (cells[given] == 0).sum() > (~given).sum():
         return ~given  # this table writes its zeros
-    any_given, sums = given.any(axis=(1, 2)), np.nansum(cells, axis=(1, 2))
+    any_given, sums = given.sum(axis=(1, 2)) > 0, np.nansum(cells, axis=(1, 2))
     span = np.maximum.accumulate(any_given) & np.maximum.accumulate(any_given[::-1])[::-1]
     missing = np.zeros(given.shape, bool)
     missing[~span | (_runs(~any_given) * sums[span].mean() / 2 >= _IMPLAUSIBLE)] = True
@@ -119,6 +122,14 @@ def _runs(absent: Mask) -> Ints:
     """The length of the run that each absent period is part of, and 0 for the others."""
     run = np.cumsum(~absent)
     return np.bincount(run, absent).astype(np.int64)[run] * absent
+
+
+def _unnamed_total(cells: Floats, candidates: Iterable[int]) -> int | None:
+    """Over the last axis: a total gives itself away by being the sum of the others, whatever its label."""
+    sums = cells.sum(axis=-1)
+    if cells.shape[-1] < 3 or not (sums > 0).any():
+        return None
+    return next((i for i in candidates if np.mean((2 * cells[..., i] == sums)[sums > 0]) > 0.9), None)
 
 
 def _whole(cells: Floats, given: Mask, total: int | None) -> Floats:
