@@ -86,10 +86,11 @@ def python_interrupts() -> Iterator[None]:
     get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
     put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
     handler = get(signal.SIGINT)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    in_python = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         yield
     finally:
+        signal.signal(signal.SIGINT, in_python or signal.SIG_DFL)
         put(signal.SIGINT, handler)
 
 
