@@ -1,6 +1,7 @@
 # The formats of all documents in this folder. Both engines read this file.
 lang: de
 html-table-processing: none
+syntax-highlighting: none
 execute:
   echo: false
 filters:

@@ -80,6 +80,8 @@ local function letters(cell, is_head)
   return longest
 end
 
+local PADDING = 5
+
 local function share_width(tbl)
   local needs, total = pandoc.List({}), 0
   for column = 1, #tbl.colspecs do
@@ -93,7 +95,7 @@ local function share_width(tbl)
   for _, cell in ipairs(tbl.head.rows[1].cells) do
     local is_spanner = lower and cell.row_span == 1
     for _ = 1, cell.col_span do
-      needs[column] = math.max(needs[column], letters(is_spanner and lower:remove(1) or cell, true)) + 3
+      needs[column] = math.max(needs[column], letters(is_spanner and lower:remove(1) or cell, true)) + PADDING
       total, column = total + needs[column], column + 1
     end
   end
@@ -127,6 +129,13 @@ local function Span(span)
   end
 end
 
+-- Quarto leaves an inline expression in the text if it fails.
+local function Code(code)
+  if code.text:match("^{python}") then
+    fail("This expression gave no value: " .. code.text)
+  end
+end
+
 -- A # in a label becomes a running number, and a link without text takes the label of its exhibit.
 local labels, counts = {}, {}
 
@@ -147,4 +156,11 @@ local function Link(link)
   end
 end
 
-return { { Span = Span, RawBlock = RawBlock, Div = note_label }, { Link = Link }, { Div = Div } }
+-- pandoc lets some signs through as Typst markup, such as a lone = or -. In a string, none is.
+local function Str(word)
+  if is_pdf and word.text:match("[!-/:-@[-`{-~]") then
+    return typst('#"' .. word.text:gsub('[\\"]', "\\%0") .. '";')
+  end
+end
+
+return { { Span = Span, Code = Code, RawBlock = RawBlock, Div = note_label }, { Link = Link }, { Div = Div }, { Str = Str } }

@@ -1,6 +1,6 @@
 """`report`: the weekly publication."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -33,7 +33,7 @@ _TABLE, _RECORD = "weekly.csv", "weekly.json"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Result):
-    """`files` are the web page, the PDF, the table and the record; `engine` is what rendered them."""
+    """`files` are the web page, the PDF, the table and the record; `engine` rendered them."""
 
     files: tuple[Path, ...]
     engine: str
@@ -106,7 +106,7 @@ def report(
         "history_region": history_region,
         "reading": {key: value for key, value in reading.items() if value},
     }
-    beside = {
+    beside: dict[str, Callable[[Path], object]] = {
         _TABLE: partial(write_table, table, german=german),
         _RECORD: lambda path: path.write_bytes(record.to_json(edition, job.engine.name, given).encode()),
     }

@@ -17,7 +17,7 @@ _SIMULATED = "Simulierte Daten: Die Zahlen dieser Ausgabe beschreiben keine wirk
 
 
 def load(name: str, *, version: int) -> "Document":
-    """The content that a command has laid beside the document or, under a bare `quarto render`, the example."""
+    """The content that a command has laid beside the document; under a bare `quarto render`, the example."""
     if version != VERSION:
         raise InputError(
             f"The template has version {version}, but this sterbefall reads {VERSION}. Update sterbefall."
@@ -37,7 +37,7 @@ class Document:
         """The head of the first page, and the facts that `when-meta` asks for."""
         lines = self._head_lines()
         meta = {
-            "pagetitle": markup.markdown(f"{lines['title']} – {lines['subtitle']}"),
+            "window-title": markup.markdown(f"{lines['title']} – {lines['subtitle']}"),
             "has": self._content.has,
         }
         block = "\n".join(f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in meta.items())
@@ -49,7 +49,8 @@ class Document:
             return _absent("text", name)
         text = self._content.texts[name]
         if isinstance(text, str):
-            return Markdown(markup.markdown(text))
+            # Quarto would print the expression itself in place of an empty text.
+            return Markdown(markup.markdown(text) or "[]{}")
         return Markdown("".join(f"\n- {markup.markdown(item)}" for item in text) + "\n")
 
     def figure(self, name: str) -> Markdown:
@@ -86,7 +87,7 @@ class Document:
         for role, text in lines.items():
             tag = "h1" if role == "title" else "p"
             parts += [f'<{tag} class="{role}">{markup.html(text)}</{tag}>'] if text else []
-        return f"<header>{''.join(parts)}</header>"
+        return f"<header>{' '.join(parts)}</header>"
 
     def _typst_head(self, lines: dict[str, str]) -> str:
         logo = self._settings.logo

@@ -92,7 +92,7 @@ def week_axis(axes: Axes) -> None:
     first_of_year = {labels[week][1]: week for week in reversed(ticks)}.values()
     axes.set_xticks(ticks, ["\n".join(labels[week][: 1 + (week in first_of_year)]) for week in ticks])
     axes.set_xlim(left, right)
-    axes.set_xlabel("Kalenderwoche")
+    axes.set_xlabel("Kalenderwoche", labelpad=1)
 
 
 def _is_tick(ordinal: int, step: int) -> bool:

@@ -43,7 +43,7 @@ def word(count: int) -> str:
 
 def counted(count: int, one: str, many: str) -> str:
     """`one` is the whole phrase, as its article depends on case: counted(n, "einer Woche", "Wochen")."""
-    return one if count == 1 else f"{word(count)} {many}"
+    return one if count == 1 else f"{word(count)}{' ' if count in _WORDS else NBSP}{many}"
 
 
 def date(day: int) -> str:
@@ -74,7 +74,7 @@ def days_of(week: int) -> str:
     monday = weeks.monday_of(week)
     first, last = weeks.to_date(monday), weeks.to_date(monday + 6)
     pattern = "d." + f"{NBSP}MMMM" * (first.month != last.month) + " y" * (first.year != last.year)
-    return f"{format_date(first, pattern, locale='de')} bis {date(monday + 6)}"
+    return f"{format_date(first, pattern, locale='de')}{NBSP}bis {date(monday + 6)}"
 
 
 def listing(items: Iterable[str]) -> str:

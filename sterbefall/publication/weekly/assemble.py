@@ -48,11 +48,21 @@ def _facts(edition: Edition) -> dict[str, bool]:
         "excess": isinstance(edition.excess, Excess),
         "regression": edition.illustration is not None,
         "regression-used": edition.illustration is not None and edition.illustration.is_used,
+        "falling-line": edition.illustration is not None and edition.illustration.fit.slope < 0,
+        "average-first": _is_average_first(edition),
         "rules": edition.parameters is not None,
         "fixed-window": edition.settings.window is not None,
         "accuracy": edition.accuracy is not None,
         "simulated": edition.simulated,
     }
+
+
+def _is_average_first(edition: Edition) -> bool:
+    """Whether the headline's number takes no notice of what has been reported for its week."""
+    if edition.main.method not in BERLIN_METHODS or edition.parameters is None:
+        return False
+    stands_in = any(note.kind == "average-stands-in" and 1 in (note.lags or ()) for note in edition.notes)
+    return stands_in or edition.parameters.rules[0].estimator == "moving-average"
 
 
 def _result(edition: Edition) -> _Part:

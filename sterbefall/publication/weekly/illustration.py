@@ -34,9 +34,9 @@ def illustrate(triangle: Triangle, parameters: Parameters | None) -> Illustratio
         (rule.lag, rule.window, rule.offset, True) for rule in rules if rule.estimator != "moving-average"
     ]
     for lag, window, offset, is_used in [*used, *_examples(triangle)]:
-        if lag < triangle.max_delay and triangle.reported[-1 - lag]:
-            if fit := fit_regression(triangle, lag, window, offset):
-                return Illustration(lag, window, offset, fit, is_used)
+        is_estimated = lag < triangle.max_delay and triangle.reported[-1 - lag] != 0
+        if is_estimated and (fit := fit_regression(triangle, lag, window, offset)):
+            return Illustration(lag, window, offset, fit, is_used)
     return None
 
 

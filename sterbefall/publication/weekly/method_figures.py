@@ -25,10 +25,10 @@ def figures(triangle: Triangle, shown: Illustration, simulated: bool) -> dict[st
     alts = {
         "b": f"Punktdiagramm je Kalenderwoche: alle bisherigen Meldungen und die {after} eingegangenen.",
         "c": f"Streudiagramm der {window} mit der Regressionsgeraden {equation(shown)}.",
-        "d": f"Wie Abbildung b, mit dem Fenster ({window}), dem Fenster-Versatz und den Meldewochen als Balken.",
+        "d": f"Wie Abbildung b, dazu Fenster ({window}), Versatz und Meldewochen als Balken.",
         "e": f"Liniendiagramm je Kalenderwoche: die {after} eingegangenen Meldungen und alle bisherigen.",
     }
-    drawings = {"b": (_draw_b, 2.7), "c": (_draw_c, 2.7), "d": (_draw_d, 3.6), "e": (_draw_e, 2.9)}
+    drawings = {"b": (_draw_b, 2.4), "c": (_draw_c, 2.4), "d": (_draw_d, 3.3), "e": (_draw_e, 2.4)}
     return {
         letter: picture(partial(draw, triangle, shown), alts[letter], simulated=simulated, height=height)
         for letter, (draw, height) in drawings.items()
@@ -37,10 +37,8 @@ def figures(triangle: Triangle, shown: Illustration, simulated: bool) -> dict[st
 
 def equation(shown: Illustration) -> str:
     slope, intercept = shown.fit.slope, shown.fit.intercept
-    return (
-        f"y = {german.number(slope, 3)} · z {'−' if intercept < 0 else '+'} {german.number(abs(intercept), 1)}; "
-        f"R² = {german.number(shown.fit.r_squared, 2)}"
-    )
+    line = f"{german.number(slope, 3)} · z {'−' if intercept < 0 else '+'} {german.number(abs(intercept), 1)}"
+    return f"y = {line}; R² = {german.number(shown.fit.r_squared, 2)}"
 
 
 def single_district(triangle: Triangle, shown: Illustration) -> int | None:
@@ -58,7 +56,7 @@ def _positions(triangle: Triangle, shown: Illustration) -> Ints:
 def _draw_points(axes: Axes, triangle: Triangle, shown: Illustration) -> None:
     at = _positions(triangle, shown)
     due, size = at[: -shown.lag], 3 if len(at) < 45 else 2.3
-    label = f"Nach {phrases.lag_dative(shown.lag)} eingegangen"
+    label = f"Nach {phrases.lag_dative(shown.lag)}"
     axes.plot(
         triangle.first_week + at,
         triangle.reported[at],
@@ -76,7 +74,7 @@ def _draw_points(axes: Axes, triangle: Triangle, shown: Illustration) -> None:
         **DOTS,
     )
     edge = max(triangle.last_week - MAX_LAG, triangle.first_week)
-    axes.axvspan(edge - 0.5, triangle.last_week + 0.5, color=SHADE, zorder=0, label="Unvollständiger Rand")
+    axes.axvspan(edge - 0.5, triangle.last_week + 0.5, color=SHADE, zorder=0, label="Unvollständig")
     _from_zero(axes)
     count_axis(axes)
 

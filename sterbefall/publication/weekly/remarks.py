@@ -1,4 +1,4 @@
-"""The notes of an edition in German. Every kind of note is in exactly one of the three tables here."""
+"""The notes of an edition in German. Every kind of note is in exactly one of the three collections here."""
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
@@ -22,27 +22,24 @@ def _week(label: str) -> str:
     return german.week_span(week, week)
 
 
+def _source(facts: Facts) -> str:
+    names = facts["districts"]
+    return f" aus {phrases.districts(names, 'dem Bezirk', 'den Bezirken')}" if names else ""
+
+
 def _missing_delivery(facts: Facts) -> str:
-    source = (
-        f"Aus {phrases.districts(facts['districts'], 'dem Bezirk', 'den Bezirken')}"
-        if facts["districts"]
-        else "Es"
-    )
+    since = german.date(_day(facts["since"]))
     return (
-        f"{source} sind seit dem {german.date(_day(facts['since']))} keine oder fast keine Meldungen eingegangen. "
+        f"Seit dem {since} sind{_source(facts)} keine oder fast keine Meldungen eingegangen. "
         "Die Schätzung wertet das als ausstehende Lieferung, nicht als Rückgang der Sterbefälle."
     )
 
 
 def _catch_up(facts: Facts) -> str:
-    source = (
-        f" aus {phrases.districts(facts['districts'], 'dem Bezirk', 'den Bezirken')}"
-        if facts["districts"]
-        else ""
-    )
     return (
         f"In der {_week(facts['week'])} wurden nach einer Pause von {phrases.weeks_dative(facts['weeks'])} "
-        f"Meldungen{source} nachgeliefert. Die Schätzung wertet das nicht als Anstieg der Sterbefälle."
+        f"Meldungen{_source(facts)} nachgeliefert. "
+        "Die Schätzung wertet das nicht als Anstieg der Sterbefälle."
     )
 
 
@@ -71,7 +68,18 @@ def _assumed_tail(facts: Facts) -> str:
 def _skipped_rows(facts: Facts) -> str:
     if facts["count"] == 1:
         return "Eine fehlerhafte Zeile der Eingangsdaten wurde ausgelassen; sie fehlt in allen Zahlen."
-    return f"{german.number(facts['count'])} fehlerhafte Zeilen der Eingangsdaten wurden ausgelassen; sie fehlen in allen Zahlen."
+    rows = f"{german.number(facts['count'])} fehlerhafte Zeilen"
+    return f"{rows} der Eingangsdaten wurden ausgelassen; sie fehlen in allen Zahlen."
+
+
+def _repeated_delivery(facts: Facts) -> str:
+    ending = "sind nur einmal gezählt" if facts["dropped"] else "sind möglicherweise doppelt gezählt"
+    return f"Die Eingangsdaten enthalten wiederholte Meldungen ({_net(facts['count'])}). Diese {ending}."
+
+
+def _blank_districts(facts: Facts) -> str:
+    rows = german.counted(facts["count"], "einer Zeile", "Zeilen")
+    return f"In {rows} der Eingangsdaten fehlt der Bezirk. Solche Fälle zählen als eigener Bezirk „unknown“."
 
 
 def _average_stands_in(facts: Facts) -> str:
@@ -97,6 +105,7 @@ NOTICES: Wording = {
     "suspect-revision": _suspect_revision,
     "holiday-week": _holiday_week,
     "skipped-rows": _skipped_rows,
+    "repeated-delivery": _repeated_delivery,
     "assumed-tail": _assumed_tail,
     "unjudged-interval": lambda _: (
         "Für das Berliner Verfahren ließen sich noch keine früheren Fehler messen. "
@@ -107,9 +116,12 @@ NOTICES: Wording = {
 # What a careful reader wants to know, and finds at the end.
 REMARKS: Wording = {
     "average-stands-in": _average_stands_in,
-    "no-comparison": lambda _: (
-        "Für eine Schätzung nach dem Berliner Verfahren ist die Zeitreihe noch zu kurz."
+    "blank-districts": _blank_districts,
+    "merged-districts": lambda _: "Verschiedene Schreibweisen desselben Namens wurden zusammengeführt.",
+    "reference-days-filled": lambda _: (
+        "Für die erwarteten Sterbefälle wurden fehlende Tage der Vorjahre aus benachbarten Tagen ergänzt."
     ),
+    "no-comparison": lambda _: "Für das Berliner Verfahren ist die Zeitreihe noch zu kurz.",
     "stepwise-search": lambda facts: (
         f"Bei {german.number(facts['districts'])} Bezirken prüft das Berliner Verfahren nicht jede Kombination, "
         "sondern sucht schrittweise nach einer guten."
@@ -120,7 +132,7 @@ REMARKS: Wording = {
     ),
     "other-districts": lambda _: "Die Parameter des Berliner Verfahrens wurden für andere Bezirke bestimmt.",
     "other-max-delay": lambda facts: (
-        "Die Parameter des Berliner Verfahrens wurden für einen Meldeverzug von höchstens "
+        "Die Parameter des Berliner Verfahrens wurden für einen Verzug von höchstens "
         f"{phrases.weeks_dative(facts['max_delay'])} bestimmt."
     ),
     "early-deaths": lambda facts: (
@@ -131,18 +143,18 @@ REMARKS: Wording = {
         f"Meldungen mit mehr als {phrases.weeks_dative(facts['max_delay'])} Verzug "
         f"sind nicht mitgezählt ({_net(facts['count'])})."
     ),
-    "deaths-end": lambda _: (
-        "Der Datenstand wurde auf die Woche gelegt, in der die Sterbedaten der Datei enden."
-    ),
+    "deaths-end": lambda _: "Der Datenstand richtet sich nach dem letzten erfassten Sterbetag.",
 }
 
-# Why the other kinds need no sentence. The terminal and the result record still have them.
+# The terminal and the result record have these, but a reader has no use for them.
 UNSAID = {
-    "engine": "how the files were made",
-    "offset-raised": "the table of parameters shows it",
-    "merged-districts": "spelling in the input",
-    "time-zone": "how the input was read",
-    "unread-files": "how the input was read",
+    # how the input was read, and how the files were made
+    *("district-column", "lone-reports", "snapshots", "time-zone", "total-rows", "unread-counts"),
+    *("unread-files", "unread-sheet", "ages-and-total", "one-row-a-death", "engine"),
+    # what the section on expected deaths says itself, or the sentence that takes its place
+    *("fewer-reference-years", "history-mismatch", "too-few-years", "missing-counts", "unsettled-weeks"),
+    # what the table of parameters shows
+    "offset-raised",
 }
 
 

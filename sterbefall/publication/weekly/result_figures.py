@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
+from sterbefall.nowcasting import scores
 from sterbefall.plots.style import BLUE, GREEN, GREY, RED, YELLOW
 from sterbefall.publication import german
 from sterbefall.publication.content import Picture
@@ -24,7 +26,7 @@ SHOWN = 26  # weeks
 _WITHHELD = 4  # the newest weeks of a data date, which figure a leaves out
 _EARLIER = (4, 8, 12)  # weeks from its other data dates to the edition's
 _LOOKS = [(BLUE, "-", "o"), (RED, "--", "s"), (YELLOW, "-.", "^"), (GREY, ":", "D")]
-DOTS = {"linestyle": "", "marker": "o", "markeredgecolor": "#5C4300", "markeredgewidth": 0.4}
+DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgecolor": "#5C4300", "markeredgewidth": 0.4}
 
 
 def series(triangle: Triangle, first: int, last: int) -> tuple[weeks.Ints, weeks.Ints]:
@@ -40,7 +42,7 @@ def figure_a(edition: Edition) -> Picture:
         f"Liniendiagramm der gemeldeten Sterbefälle je Kalenderwoche, eine Linie je Datenstand: {dates}. "
         "Der Abstand der Linien zeigt, wie viele Meldungen nachträglich eingegangen sind."
     )
-    return picture(partial(_draw_a, states), alt, simulated=edition.simulated)
+    return picture(partial(_draw_a, states), alt, simulated=edition.simulated, height=2.4)
 
 
 def _data_dates(edition: Edition) -> list[Triangle]:
@@ -71,10 +73,10 @@ def figure_f(edition: Edition, accuracy: Accuracy) -> Picture:
     alt = (
         f"Liniendiagramm der früheren Schätzungen und der später gezählten Sterbefälle, "
         f"{german.week_span(past[0], past[-1])}, darunter ihre Differenz als Säulen. "
-        f"Der mittlere absolute Fehler beträgt {german.number((rows['estimate'] - rows['final']).abs().mean(), 1)}."
+        f"Der mittlere absolute Fehler beträgt {german.number(scores.error(rows).abs().mean(), 1)}."
     )
     return picture(
-        partial(_draw_f, edition.triangle, past, rows), alt, simulated=edition.simulated, height=3.1
+        partial(_draw_f, edition.triangle, past, rows), alt, simulated=edition.simulated, height=2.8
     )
 
 
@@ -94,19 +96,21 @@ def _draw_f(triangle: Triangle, past: weeks.Ints, rows: pd.DataFrame, figure: Fi
     )
     top.tick_params(bottom=False)
     count_axis(top)
-    bottom.bar(past, rows["estimate"] - rows["final"], width=0.8, color=GREY)
+    bottom.bar(past, scores.error(rows), width=0.8, color=GREY)
     bottom.axhline(0, color="black", linewidth=0.5)
     bottom.set_title("Fehler: Schätzung minus Zählung")
-    bottom.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    bottom.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     bottom.yaxis.set_major_formatter(FuncFormatter(lambda value, _: german.signed(value)))
-    bottom.set_xlim(past[0] - 1, past[-1] + 1)
+    bottom.set_xlim(past[0] - 0.8, past[-1] + 0.8)
+    reach = max(*np.abs(bottom.get_ylim()), 1)
+    bottom.set_ylim(-reach, reach)
     week_axis(bottom)
     legend(top)
 
 
 def figure_g(edition: Edition) -> Picture:
-    alt = f"Diagramm der gemeldeten und der geschätzten Sterbefälle je Kalenderwoche. {phrases.headline(edition)}"
-    return picture(partial(draw_g, edition), alt, simulated=edition.simulated, height=2.9)
+    alt = f"Diagramm der gemeldeten und geschätzten Sterbefälle je Woche. {phrases.headline(edition)}"
+    return picture(partial(draw_g, edition), alt, simulated=edition.simulated, height=2.7)
 
 
 def draw_g(edition: Edition, figure: Figure) -> None:
@@ -131,10 +135,8 @@ def _draw_estimates(edition: Edition, axes: Axes) -> None:
     table, label = edition.main.table, phrases.interval_name(edition)
     at = edition.weeks_of(table)
     axes.plot(at, table["estimate"], color=YELLOW, markersize=4.2, label="Schätzung", zorder=4, **DOTS)
-    bars = axes.bar(at, table["upper"] - table["lower"], 0.56, table["lower"], color=GREEN, label=label)
-    for bar in bars:
-        bar.sticky_edges.y.clear()
+    axes.vlines(at, table["lower"], table["upper"], GREEN, linewidth=7, label=label, zorder=1.5)
     if edition.beside:
         table = edition.beside.table
-        look = {"color": "#222222", "markersize": 3.2, "markeredgewidth": 0.7, "zorder": 5}
+        look: dict[str, Any] = {"color": "#222222", "markersize": 3.2, "markeredgewidth": 0.7, "zorder": 5}
         axes.plot(edition.weeks_of(table), table["estimate"], "x", label="Berliner Verfahren", **look)

@@ -34,7 +34,7 @@ def result(edition: Edition) -> dict[str, str]:
 
 def _arrived(count: int) -> str:
     if count <= 0:
-        return "Gemeldet ist für diese Woche bisher kein Sterbefall; die Schätzung stützt sich auf die Vorwochen."
+        return "Gemeldet ist für diese Woche bisher nichts; die Schätzung stützt sich auf die Vorwochen."
     return f"Gemeldet {'ist' if count == 1 else 'sind'} für diese Woche bisher {phrases.deaths(count)}."
 
 
@@ -118,7 +118,9 @@ def accuracy(edition: Edition, measured: Accuracy) -> dict[str, str]:
 def _test_dates(days: list[int]) -> str:
     if len(days) == 1:
         return f"einen früheren Datenstand ({german.date(days[0])})"
-    return f"{german.word(len(days))} frühere Datenstände vom {german.date(days[0])} bis zum {german.date(days[-1])}"
+    span = "im Abstand von zwei Wochen " * (days[1] - days[0] == 14)
+    span += f"vom {german.date(days[0])} bis zum {german.date(days[-1])}"
+    return f"{german.word(len(days))} frühere Datenstände {span}"
 
 
 def _error(mae: float, usual: float) -> str:
