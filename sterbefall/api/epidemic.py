@@ -39,8 +39,8 @@ class EpidemicResult(Result):
         fit = self._projection.fit
         kind = "calibrated on past errors" if self._projection.calibrated else "from the interval of R alone"
         head = (
-            f"{'Simulated epidemic' if self._simulated else 'Epidemic'} in {len(fit.past):,} region(s), as of "
-            f"{to_date(fit.as_of)}. Scenarios are assumptions, not predictions.\n"
+            f"{'Simulated epidemic' if self._simulated else 'Epidemic'} in {len(fit.past):,} region(s), "
+            f"as of {to_date(fit.as_of)}. Scenarios are assumptions, not predictions.\n"
             f"In brackets: 90% bounds, {kind}. R and beds are those of the week's last day."
         )
         return f"{head}\n\n{self._weeks().to_string(index=False)}"

@@ -1,5 +1,6 @@
 """Step 3: log R = constant + effect × index + ARMA errors, fitted on the country."""
 
+import warnings
 from dataclasses import dataclass
 from itertools import product
 
@@ -32,7 +33,7 @@ class Arma:
         return lfilter(self.ar, self.ma, errors)
 
     def forecast(self, errors: Floats, steps: int) -> Floats:
-        """(..., day) to (..., step). One recursion serves all regions, where statsmodels takes one at a time."""
+        """(..., day) to (..., step). All regions at once, where statsmodels takes one at a time."""
         shocks = np.concatenate([self.innovations(errors), np.zeros((*errors.shape[:-1], steps))], axis=-1)
         return lfilter(self.ma, self.ar, shocks)[..., -steps:]
 
@@ -82,8 +83,12 @@ def _best_arma(errors: Floats) -> Arma:
 
 
 def _fit_arma(errors: Floats, p: int, q: int) -> Arma | None:
-    # Exact likelihood often fails to converge here, since ratios of moving sums have roots near the unit circle.
-    fit, _ = hannan_rissanen(errors, p, q, demean=False, unbiased=False)
+    # Exact likelihood often fails to converge, since ratios of moving sums have roots near the unit circle.
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        try:
+            fit, _ = hannan_rissanen(errors, p, q, demean=False, unbiased=False)
+        except UserWarning:  # the series does not determine so many parameters, as when R stays at its cap
+            return None
     if not (fit.is_stationary and fit.is_invertible):
         return None
     ar, ma = np.append(1, -fit.ar_params), np.append(1, fit.ma_params)

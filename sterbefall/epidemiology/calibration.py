@@ -71,7 +71,7 @@ def ratio_widths(comparison: Comparison, days: Ints) -> Floats | None:
 
 
 def _noise(count: Floats) -> Floats:
-    """The size of a log error: small counts miss by more, and would otherwise set the bounds of large ones."""
+    """The size of a log error: small counts miss by more, and must not set the bounds of large ones."""
     return np.sqrt(_TYPICAL_DRIFT**2 + 1 / (count + 1))
 
 

@@ -21,7 +21,7 @@ def daily_cases(rows: CaseRows, regions: Regions, as_of: int) -> tuple[int, Floa
     shape = (len(regions.ids), last - first + 1)
     inside = day >= first
     cell = (region * shape[1] + day - first)[inside]
-    grid = np.bincount(cell, cases[inside], shape[0] * shape[1]).reshape(shape)
+    grid = np.bincount(cell, cases[inside], shape[0] * shape[1]).astype(float).reshape(shape)
     listed = np.bincount(cell, minlength=grid.size).reshape(shape)
     notes = [
         *_late_end(last, as_of),
@@ -39,7 +39,7 @@ def _span(day: weeks.Ints, cases: Floats, as_of: int) -> tuple[int, int]:
     if length < SHORTEST_HISTORY:
         raise InputError(
             f"The history is too short: {length} days from the first case to the last report before "
-            f"{weeks.to_date(as_of)}. The model needs {SHORTEST_HISTORY}. Give more days, or a later as-of date."
+            f"{weeks.to_date(as_of)}. The model needs {SHORTEST_HISTORY}. Give more days or a later date."
         )
     first, last = int(with_cases.min()), int(day.max())
     if as_of - last > _LONGEST_SILENCE:

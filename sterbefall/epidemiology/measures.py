@@ -10,7 +10,7 @@ from sterbefall.errors import InputError
 
 
 def index_by_scenario(days: weeks.Ints, as_of: int, regions: Regions, settings: Settings) -> Floats:
-    """(scenario, state, day). `base` comes first, and keeps the last value that was known on the as-of day."""
+    """(scenario, state, day). `base` comes first, and keeps the last value known on the as-of day."""
     base = _base(days, as_of, regions.states, settings.measures)
     return np.array([_apply(scenario, base, days, as_of, regions.states) for scenario in settings.scenarios])
 

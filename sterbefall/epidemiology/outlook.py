@@ -49,7 +49,7 @@ class Outlook:
         return self._capped(self._bounds() + self.shift[scenario])
 
     def driving_r(self, scenario: int, window: int) -> Floats:
-        """The same for the SEIR model. R of a day describes the window that starts with it, so it acts mid-window."""
+        """For the SEIR model. A day's R describes the window that starts with it, so it acts mid-window."""
         days = np.maximum(np.arange(len(self.spread)) - window // 2, 0)
         return self._capped(self._bounds()[..., days] + self.shift[scenario])
 

@@ -44,8 +44,8 @@ def reproduction_number(
 
     The first `distance` days have no earlier sum and are NaN.
     """
-    sums = np.maximum(running_sums(infections, settings.window), _HALF_AN_INFECTION)
-    r = np.full(sums.shape, np.nan)
+    sums: Floats = np.maximum(running_sums(infections, settings.window), _HALF_AN_INFECTION)
+    r: Floats = np.full(sums.shape, np.nan)
     r[:, settings.distance :] = sums[:, settings.distance :] / sums[:, : -settings.distance]
     r /= susceptible_share(infections, population, settings.infected + immune)[:, : r.shape[1]]
     return np.minimum(r, settings.cap)

@@ -66,7 +66,7 @@ class Branching:
 
 @dataclass(frozen=True)
 class Scenario:
-    """From `start` on, or else from the as-of day, the index moves by `change`, to `index`, or to a state's."""
+    """From `start` or else the as-of day, the index moves by `change`, to `index`, or to a state's."""
 
     name: str
     change: float = 0.0

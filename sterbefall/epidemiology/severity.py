@@ -121,7 +121,7 @@ def _branches(hospital: Floats, icu: Floats, deaths: Floats, settings: Settings)
 def _reported_deaths(
     admitted: _Cohorts, series: Series | None, branches: Branches, settings: Settings
 ) -> tuple[Comparison | None, int | None]:
-    """The comparison, and the delay with which the ratio of the time best foretold the deaths of later weeks."""
+    """The comparison, and the delay with which past ratios best foretold the deaths of later weeks."""
     dying = branches.shares().sum(axis=1) * ~SURVIVES + 1e-12 * ~SURVIVES
 
     def with_delay(delay: int) -> Comparison | None:

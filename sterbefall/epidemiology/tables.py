@@ -32,8 +32,9 @@ def result_table(projection: Projection) -> pd.DataFrame:
         "quantity": QUANTITIES,
     }
     columns = {"date": np.broadcast_to(weeks.to_datetimes(projection.days), shape).ravel()}
-    for (name, values), codes in zip(labels.items(), np.indices(shape, np.int32, sparse=True), strict=False):
-        columns[name] = pd.Categorical.from_codes(np.broadcast_to(codes, shape).ravel(), values)
+    positions = np.indices(shape, np.int32, sparse=True)
+    for axis, (name, values) in enumerate(labels.items()):
+        columns[name] = pd.Categorical.from_codes(np.broadcast_to(positions[axis], shape).ravel(), values)
     numbers = dict(zip(("estimate", "lower", "upper"), projection.values.reshape(3, -1), strict=True))
     return pd.DataFrame(columns | numbers, copy=False)
 
@@ -88,7 +89,7 @@ def remarks(projection: Projection, calibrate: bool) -> Iterator[Note]:
     if fit.severity.deaths_by_case:
         days = fit.settings.reporting.deaths_settled
         text = (
-            f"The deaths of the cases file are taken as dated by the case's report, so the newest {days} days "
+            f"Deaths in the cases file are taken as dated by the case's report, so the newest {days} days "
             "are left unread. A deaths series by date of report gives a more current fatality."
         )
         yield Note("deaths_by_case", text, {"days": days})
@@ -99,7 +100,7 @@ def remarks(projection: Projection, calibrate: bool) -> Iterator[Note]:
         )
         yield Note("probability_cut", text)
     if calibrate and not projection.calibrated:
-        text = "There are too few past errors to calibrate the bounds. These are the paper's, which hold less often."
+        text = "With too few past errors to calibrate on, the bounds are the paper's, which hold less often."
         yield Note("not_calibrated", text)
 
 

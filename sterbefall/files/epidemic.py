@@ -12,9 +12,9 @@ from sterbefall import weeks
 from sterbefall.epidemiology.observations import ALL_AGES, TOTAL, CaseRows, Observations, Regions, Series
 from sterbefall.errors import InputError
 from sterbefall.files import epidemic_series
-from sterbefall.files.epidemic_series import STATE, TOTAL_LABELS, read_series
+from sterbefall.files.epidemic_series import STATE, read_series
 from sterbefall.files.options import Data, FileOptions
-from sterbefall.files.table import Column, read_table
+from sterbefall.files.table import Column, is_total, read_table
 from sterbefall.notes import Note
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "data" / "example_epidemic"
@@ -111,13 +111,14 @@ def _regions(frame: pd.DataFrame, name: str) -> Regions:
 def _check_regions(frame: pd.DataFrame, name: str) -> None:
     def refuse(rows: pd.Series, column: str, problem: str) -> None:
         if rows.any():
-            cell = frame.loc[rows, column].iloc[0]
-            raise InputError(f"{name}, line {rows.idxmax()}: the {column} {cell} {problem}")
+            row = frame[rows].iloc[0]
+            cell = "" if column == "region" else f" has the {column} {row[column]:g}, which"
+            raise InputError(f"In {name}, the region {row['region']}{cell} {problem}")
 
     if frame.empty:
         raise InputError(f"{name} lists no regions. Give one row per region.")
     refuse(frame["region"].map(_key).duplicated(), "region", "is listed twice. Keep one of its rows.")
-    refuse(frame["region"].str.lower().isin(TOTAL_LABELS), "region", "would count everyone twice. Remove it.")
+    refuse(frame["region"].map(is_total), "region", "would count everyone twice. Remove it.")
     for column, (low, high) in _RANGES.items():
         if column in frame:
             refuse(
@@ -138,8 +139,8 @@ def _case_rows(frame: pd.DataFrame, regions: Regions, name: str) -> CaseRows:
     positions = {_key(region): position for position, region in enumerate(regions.ids)}
     if missing := [region for region in names if _key(region) not in positions]:
         raise InputError(
-            f"{len(missing):,} region(s) of {name} are missing from the regions file: {', '.join(missing[:10])}. "
-            "Add them there, or remove their cases."
+            f"{len(missing):,} region(s) of {name} are missing from the regions file: "
+            f"{', '.join(missing[:10])}. Add them there, or remove their cases."
         )
     region = np.array([positions[_key(region)] for region in names], dtype=np.int64)[codes]
     return CaseRows(weeks.to_days(frame["date"]), region, frame["cases"].to_numpy(float))
@@ -150,7 +151,7 @@ def _case_deaths(frame: pd.DataFrame, rows: CaseRows) -> Series | None:
     if "deaths" not in frame:
         return None
     first = rows.day.min()
-    sums = np.bincount(rows.day - first, frame["deaths"].to_numpy(float))
+    sums = np.bincount(rows.day - first, frame["deaths"].to_numpy(float)).astype(float)
     days = np.flatnonzero((np.bincount(rows.day - first) > 0) & np.isfinite(sums))
     return Series(first + days, sums[None, days]) if len(days) else None
 

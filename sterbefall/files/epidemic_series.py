@@ -1,4 +1,4 @@
-"""The epidemic model's optional series for the whole country: cases by age, admissions, ICU beds and deaths."""
+"""The epidemic model's optional national series: cases by age, admissions, ICU beds and deaths."""
 
 import re
 from dataclasses import dataclass
@@ -11,10 +11,9 @@ from sterbefall import weeks
 from sterbefall.epidemiology.observations import ALL_AGES, Regions, Series
 from sterbefall.errors import InputError
 from sterbefall.files.options import Data, FileOptions
-from sterbefall.files.table import Column, read_table
+from sterbefall.files.table import Column, is_total, read_table
 from sterbefall.notes import Note
 
-TOTAL_LABELS = ("total", "all", "insgesamt", "gesamt", "summe", "zusammen")
 STATE = Column("state", "text", ("bundesland", "land"), required=False)
 # Each with the days that its period lasts, and the days from the date to the period's end.
 _TIMES = {"week_start": (7, 6), "week_end": (7, 0), "date": (1, 0)}
@@ -82,7 +81,7 @@ def _own_states(frame: pd.DataFrame, regions: Regions, name: str) -> tuple[pd.Da
         )
     own = frame["state"].isin(regions.states)
     others = ", ".join(frame.loc[~own, "state"].unique()[:20])
-    text = f"{name} has rows for {others}, which the regions file does not list as states. They are left out."
+    text = f"{name} has rows for {others}, which is no state of the regions file. They are left out."
     return frame[own], [Note("series_other_states", text)] if others else []
 
 
@@ -92,10 +91,10 @@ def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFra
     repeated = frame.duplicated([time, "age_group", "state"])
     if repeated.any():
         raise InputError(
-            f"{name} repeats a date in line {repeated.idxmax()}. Give one row per date, or per date and "
+            f"{name} repeats {frame.loc[repeated, time].iloc[0]:%Y-%m-%d}. Give one row per date, or per date and "
             "age_group or state."
         )
-    total = frame["age_group"].str.lower().isin(TOTAL_LABELS)
+    total = frame["age_group"].map(lambda group: group == ALL_AGES or is_total(group)).astype(bool)
     frame = frame.assign(age_group=ALL_AGES) if total.all() else frame[~total]
     frame = frame[~frame[time].isin(frame.loc[frame[value].isna(), time])]
     wide = frame.groupby([time, "age_group"])[value].sum().unstack(fill_value=0)

@@ -28,15 +28,15 @@ _SERIES = {
 # The notes that a reader should know of. The others concern whoever prepares the files.
 _NOTICES = {
     "cases_end_early": "Die Fallzahlen enden am {date}; alle späteren Tage sind fortgeschrieben.",
-    "missing_days": "Für einzelne Tage fehlen Fallzahlen, zuletzt für den {date}. Sie sind durch die Werte der "
-    "Vorwoche ersetzt.",
+    "missing_days": "Für einzelne Tage fehlen Fallzahlen, zuletzt für den {date}. Sie sind durch die "
+    "Werte der Vorwoche ersetzt.",
     "negative_cases": "Negative Korrekturmeldungen sind mit den Fällen der vorangegangenen Tage verrechnet.",
-    "silent_regions": "Für Regionen ohne Fälle in den letzten drei Wochen (Anzahl: {count}) erwartet das Modell "
-    "keine neuen, weil es Einschleppungen nicht abbildet.",
-    "population_exhausted": "In einzelnen Regionen (Anzahl: {count}) überstiegen die errechneten Infektionen die "
-    "empfängliche Bevölkerung und wurden gekappt.",
-    "deaths_by_case": "Die Sterblichkeit ist aus Fällen geschätzt, die mindestens {days} Tage zurückliegen, und "
-    "kann sich seither geändert haben.",
+    "silent_regions": "Für Regionen ohne Fälle in den letzten drei Wochen (Anzahl: {count}) erwartet das "
+    "Modell keine neuen, weil es Einschleppungen nicht abbildet.",
+    "population_exhausted": "In einzelnen Regionen (Anzahl: {count}) überstiegen die errechneten "
+    "Infektionen die empfängliche Bevölkerung und wurden gekappt.",
+    "deaths_by_case": "Die Sterblichkeit ist aus Fällen geschätzt, die mindestens {days} Tage zurückliegen, "
+    "und kann sich seither geändert haben.",
     "probability_cut": "Die Datenreihen passen nicht zueinander; Betten oder Todesfälle sind zu niedrig.",
     "series_stale": "Die Reihe der {series} endet am {date} und ist möglicherweise überholt.",
     "series_unused": "Die Reihe der {series} hat keine verwendbaren Werte und ist nicht berücksichtigt.",
@@ -90,8 +90,8 @@ def _headline(projection: Projection) -> str:
     estimate, lower, upper = map(rough, tables.weekly(projection)[:, 0, QUANTITIES.index("cases"), -1])
     return (
         f"Bleiben die Maßnahmen unverändert, ergibt das Modell für die Woche ab dem "
-        f"{german.date(projection.days[-8])} rund {estimate} gemeldete Fälle; das Band reicht von {lower} bis "
-        f"{upper}. In den letzten sieben Tagen mit Daten waren es "
+        f"{german.date(projection.days[-8])} rund {estimate} gemeldete Fälle; das Band reicht von "
+        f"{lower} bis {upper}. In den letzten sieben Tagen mit Daten waren es "
         f"{german.number(projection.fit.cases[:, -7:].sum())}."
     )
 
@@ -107,6 +107,7 @@ def _assumption(projection: Projection, position: int) -> str:
     elif scenario.index is not None:
         change = f"beträgt der Index überall {german.number(scenario.index, 2)}"
     else:
-        change = f"{'steigt' if scenario.change > 0 else 'sinkt'} der Index um {german.number(abs(scenario.change), 2)}"
+        verb = "steigt" if scenario.change > 0 else "sinkt"
+        change = f"{verb} der Index um {german.number(abs(scenario.change), 2)}"
     same = " Das ändert im gezeigten Zeitraum nichts." * bool(np.allclose(fit.index[position], fit.index[0]))
     return f"Ab dem {german.date(fit.as_of if scenario.start is None else scenario.start)} {change}.{same}"
