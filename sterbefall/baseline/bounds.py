@@ -16,13 +16,22 @@ def count_bounds(expected: Floats, variance: Floats, level: float) -> tuple[Floa
 
 
 def _quantile(probability: float, mean: Floats, variance: Floats) -> Floats:
-    from scipy import stats
+    """By bisection, since importing scipy.stats takes longer than all the rest of a run."""
+    below = np.full(len(mean), -1.0)
+    above = np.ceil(mean + np.sqrt(np.maximum(variance, mean) / (1 - probability)))  # Chebyshev's bound
+    while (above - below > 1).any():
+        middle = np.ceil((below + above) / 2)
+        reached = _distribution(middle, mean, variance) >= probability
+        below, above = np.where(reached, below, middle), np.where(reached, middle, above)
+    return above
 
+
+def _distribution(count: Floats, mean: Floats, variance: Floats) -> Floats:
     wide = (variance > mean * (1 + 1e-6)) & (mean > 0)
-    quantile = stats.poisson.ppf(probability, mean)
+    share = special.pdtr(count, mean)
     success = mean[wide] / variance[wide]
-    quantile[wide] = stats.nbinom.ppf(probability, mean[wide] * success / (1 - success), success)
-    return quantile
+    share[wide] = special.betainc(mean[wide] * success / (1 - success), count[wide] + 1, success)
+    return share
 
 
 def weekly_variance(expected: Floats, errors: Floats) -> Floats:

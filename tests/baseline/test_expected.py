@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sterbefall as sf
+from sterbefall.baseline.bounds import count_bounds
 from sterbefall.baseline.loess import loess
 
 SPAN = 0.5 / 3 ** (1 / 1.2)
@@ -31,6 +32,14 @@ def test_loess_equals_that_of_r(size, degree):
     text = " ".join(map(str, values))
     answer = subprocess.run(["Rscript", "-e", script], input=text, capture_output=True, text=True, check=True)
     assert loess(values, SPAN, degree) == pytest.approx(np.array(answer.stdout.split(), float), abs=1e-8)
+
+
+@given(st.floats(0.001, 1e5), st.floats(1.01, 500), st.floats(0.5, 0.9999))
+def test_bounds_equal_the_quantiles_of_scipy(mean, dispersion, level):
+    found = np.array(count_bounds(np.array([mean, mean, 0]), np.array([mean, mean * dispersion, 1]), level)).T
+    assert found[0].tolist() == list(stats.poisson.interval(level, mean))
+    assert found[1].tolist() == list(stats.nbinom.interval(level, mean / (dispersion - 1), 1 / dispersion))
+    assert found[2].tolist() == [0, 0]
 
 
 @pytest.mark.parametrize("age_at", ["death", "start-of-year"])

@@ -5,7 +5,7 @@ Tables are found by their content, since names, years and labels change from iss
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -18,7 +18,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.official import grids, labels
 from sterbefall.files.official.grids import Grid
 from sterbefall.files.official.tally import TOTAL, with_defaults
-from sterbefall.files.options import FileOptions
+from sterbefall.files.options import Data, FileOptions
 
 _WEEK = re.compile(r"(?:KW|W|Woche)? ?(\d\d?)\.?(?: ?KW)?", re.IGNORECASE)
 _DAY = re.compile(r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.?(?P<year>\d{4})?")
@@ -49,8 +49,9 @@ class _Block:
         return both_sexes, "age" in self.stubs, self.is_weekly
 
 
-def read_crossed_deaths(sheets: Mapping[str, Grid], **reading: Unpack[FileOptions]) -> pd.DataFrame | None:
+def read_crossed_deaths(data: Data, **reading: Unpack[FileOptions]) -> pd.DataFrame | None:
     """Rows with the first day of their period and its length in `days`. None if there is no such table."""
+    sheets = grids.sheets_of(data, lambda top: any(map(_headings, top)), **reading)
     blocks = [block for name, grid in sheets.items() for block in _blocks(name, grid)]
     if not blocks:
         return None

@@ -49,8 +49,7 @@ class DeathRows:
 
 def read_rows(data: Data, as_of: int | None, reading: FileOptions) -> DeathRows:
     """A register is cut at `as_of`, if that is given."""
-    sheets = grids.sheets_of(data, **reading)
-    crossed = read_crossed_deaths(sheets, **reading)
+    crossed = read_crossed_deaths(data, **reading)
     if crossed is not None:
         return DeathRows(crossed, grids.origin_of(data))
     header, named = read_header(data, **reading), settle(reading).column

@@ -1,9 +1,7 @@
 """For cross tables: finding the cells, and telling what a row or column of labels is."""
 
-import os
 import re
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Unpack
 
 import numpy as np
@@ -13,26 +11,40 @@ from sterbefall.baseline.ages import parse_band
 from sterbefall.baseline.deaths import Floats
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels
-from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.options import Data, FileOptions, settle
+from sterbefall.files.reading.cells import clean
+from sterbefall.files.reading.delimited import TextPage
+from sterbefall.files.reading.header import Request
+from sterbefall.files.reading.pages import open_pages
+from sterbefall.files.reading.sheets import SheetPage
 from sterbefall.files.reading.sources import gather
-from sterbefall.files.table import parse_cells, read_grids
+from sterbefall.files.table import parse_cells
 from sterbefall.register import Origin
 
 Grid = list[list[str]]
 
-_TYPED = {".parquet", ".rds", ".json"}
-_LARGEST = 20_000_000  # bytes; a larger file is a register
+_TOP_ROWS = 30  # titles and headings take fewer
 _ZERO = {"-", "–", "—"}
 _UNKNOWN = {"", ".", "...", "…", "x", "X", "/", "NA"}
 
 
-def sheets_of(data: Data, **reading: Unpack[FileOptions]) -> dict[str, Grid]:
-    """Nothing for data that cannot be a cross table."""
-    if not isinstance(data, str | os.PathLike):
+def sheets_of(data: Data, fits: Callable[[Grid], object], **reading: Unpack[FileOptions]) -> dict[str, Grid]:
+    """All cells of those sheets of one file whose first rows fit. So a long tidy table is read once."""
+    items = gather(data).items
+    if len(items) > 1:
         return {}
-    path = Path(data).expanduser()
-    fits = path.is_file() and path.suffix.lower() not in _TYPED and path.stat().st_size <= _LARGEST
-    return read_grids(data, **reading) if fits or data == "-" else {}
+    pages = open_pages(items[0], settle(reading, FileOptions), Request((), {}))
+    return {
+        page.title if isinstance(page, SheetPage) else page.name: _rectangle(page.grid())
+        for page in pages
+        if isinstance(page, SheetPage | TextPage)
+        and fits(_rectangle([row for _, row in page.head[:_TOP_ROWS]]))
+    }
+
+
+def _rectangle(rows: Grid) -> Grid:
+    width = max(map(len, rows), default=0)
+    return [[*map(clean, row), *[""] * (width - len(row))] for row in rows]
 
 
 def is_count(cell: str) -> bool:

@@ -10,10 +10,10 @@ from sterbefall.baseline.ages import ALL, OPEN, Band
 from sterbefall.baseline.deaths import NO_REGION, Population
 from sterbefall.errors import InputError
 from sterbefall.files.official import grids, labels, periods
-from sterbefall.files.official.grids import Grid
+from sterbefall.files.official.crossed_population import read_crossed_population
 from sterbefall.files.official.tally import tally, with_defaults
 from sterbefall.files.options import Data, FileOptions, settle
-from sterbefall.files.table import Column, parse_cells, read_table
+from sterbefall.files.table import Column, read_table
 from sterbefall.notes import Note
 
 _COLUMNS = (
@@ -26,7 +26,6 @@ _COLUMNS = (
         "population", "number", ("bevölkerung", "einwohner", "count", "anzahl", "value", "wert"), blank=True
     ),
 )
-_MOST_TITLE_ROWS = 30
 _YEAR_ONLY = Note(
     "population-date", "The population has years but no dates, and is taken to be that of 1 January."
 )
@@ -69,51 +68,11 @@ def read_population(
 
 
 def _read(data: Data, reading: FileOptions) -> tuple[pd.DataFrame, str, tuple[Note, ...]]:
-    for name, grid in grids.sheets_of(data, **reading).items():
-        if (crossed := _crossed(grid, name, reading)) is not None:
-            return crossed, grids.origin_of(data).name, ()
+    crossed = read_crossed_population(data, **reading)
+    if crossed is not None:
+        return crossed, grids.origin_of(data).name, ()
     table = read_table(data, _COLUMNS, **reading)
     return table.frame.rename(columns={"population": "count"}), table.origin.name, table.notes
-
-
-def _crossed(grid: Grid, name: str, reading: FileOptions) -> pd.DataFrame | None:
-    """Ages run down the side. Dates, regions and sexes may stand there too, or across the top."""
-    corners = (
-        (row, column + 1)
-        for row, cells in enumerate(grid[:_MOST_TITLE_ROWS])
-        for column, cell in enumerate(cells[:-1])
-        if grids.is_age(cell) and grids.is_count(cells[column + 1])
-    )
-    top, left = next(corners, (0, 0))
-    across = {grids.meaning(cells[left:]): cells[left:] for cells in grid[:top]}
-    across.pop(None, None)
-    if not {"date", "year", "sex"} & set(across) and not any(map(labels.region_in, across.get("region", []))):
-        return None
-    lines = [row for row in range(top, len(grid)) if any(map(grids.is_count, grid[row][left:]))]
-    columns = [
-        column for column in range(len(grid[0]) - left) if any(grid[row][left + column] for row in lines)
-    ]
-    frame = pd.DataFrame(index=np.repeat(np.add(lines, 1), len(columns)))
-    for kind, cells in across.items():
-        frame[kind] = np.tile(np.array(grids.carried(cells))[columns], len(lines))
-    # A date may have a line of its own above its ages.
-    start = top - 1 if not any(grid[top - 1][left:]) else top
-    for column in range(left):
-        cells = grids.carried([row[column] for row in grid[start:]])
-        cells = [cells[row - start] for row in lines]
-        if kind := grids.meaning(cells):
-            frame[kind] = np.repeat(cells, len(columns))
-    texts = [grid[row][left + column] for row in lines for column in columns]
-    return _typed(frame.assign(count=grids.counts(texts, frame.index, name, **reading)), reading)
-
-
-def _typed(frame: pd.DataFrame, reading: FileOptions) -> pd.DataFrame:
-    if "date" in frame:
-        position, texts = frame["date"].factorize()
-        frame["date"] = np.asarray(parse_cells(list(texts), "date", **reading))[position]
-    if "year" in frame:
-        frame["year"] = frame["year"].str[:4].astype(int)
-    return frame
 
 
 def _with_years(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, tuple[Note, ...]]:

@@ -144,7 +144,7 @@ def _whole(cells: Floats, given: Mask, total: int | None) -> Floats:
 
 def _finest(bands: list[Band], source: str) -> tuple[Band, ...]:
     """Without the subtotals, such as 65+ beside 65-74 and 75+."""
-    finest = sorted(band for band in bands if not tile(band, set(bands) - {band}))
+    finest = sorted(band for band in bands if band.is_single or not tile(band, set(bands) - {band}))
     for band, following in pairwise(finest):
         if band.overlaps(following):
             raise InputError(
