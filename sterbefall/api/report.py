@@ -26,7 +26,7 @@ from sterbefall.publication.weekly.edition import Edition, compute
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sterbefall.baseline.deaths import Deaths
+    from sterbefall.files.official.deaths import History
 
 _TABLE, _RECORD = "weekly.csv", "weekly.json"
 
@@ -41,8 +41,9 @@ class Report(Result):
 
     def summary(self) -> str:
         newest, edition = self.table.iloc[-1], self._edition
+        mark = "Simulated data. " if edition.simulated else ""
         return (
-            f"{'Simulated data. ' if edition.simulated else ''}As of {weeks.to_date(edition.triangle.as_of)}, "
+            f"{mark}As of {weeks.to_date(edition.triangle.as_of)}, "
             f"{newest['iso_week']} had an estimated {newest['estimate']:,.0f} deaths "
             f"({100 * edition.settings.level:g}% interval {newest['lower']:,.0f} to {newest['upper']:,.0f}, "
             f"method {edition.main.method}).\n" + "\n".join(f"Wrote {file}" for file in self.files)
@@ -120,7 +121,7 @@ def _source(data: "Data | None", example: bool) -> Data:
     return example_register() if data is None else data
 
 
-def _history(history: "Data | None", region: str | None, as_of: int) -> "Deaths | None":
+def _history(history: "Data | None", region: str | None, as_of: int) -> "History | None":
     if history is None:
         return None
     from sterbefall.files.official.deaths import read_history

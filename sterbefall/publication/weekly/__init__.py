@@ -1,10 +1,12 @@
 """The weekly publication: `edition` computes its numbers, and `assemble` turns them into what is shown."""
 
+from dataclasses import replace
+
 from sterbefall.publication.content import Content
 
 
 def example_content() -> Content:
-    """What a bare `quarto render` shows."""
+    """What a bare `quarto render` shows. It writes no table and no record to link to."""
     from sterbefall.files.example import example_register
     from sterbefall.files.register import read_register
     from sterbefall.nowcasting.methods import DEFAULT
@@ -12,4 +14,5 @@ def example_content() -> Content:
     from sterbefall.publication.weekly.assemble import assemble
     from sterbefall.publication.weekly.edition import compute
 
-    return assemble(compute(read_register(example_register()), None, DEFAULT, Settings()))
+    content = assemble(compute(read_register(example_register()), None, DEFAULT, Settings()))
+    return replace(content, has={**content.has, "downloads": False})

@@ -54,6 +54,7 @@ def _facts(edition: Edition) -> dict[str, bool]:
         "fixed-window": edition.settings.window is not None,
         "accuracy": edition.accuracy is not None,
         "simulated": edition.simulated,
+        "downloads": True,
     }
 
 

@@ -123,8 +123,8 @@ REMARKS: Wording = {
     ),
     "no-comparison": lambda _: "Für das Berliner Verfahren ist die Zeitreihe noch zu kurz.",
     "stepwise-search": lambda facts: (
-        f"Bei {german.number(facts['districts'])} Bezirken prüft das Berliner Verfahren nicht jede Kombination, "
-        "sondern sucht schrittweise nach einer guten."
+        f"Bei {german.number(facts['districts'])} Bezirken prüft das Berliner Verfahren nicht jede "
+        "Kombination, sondern sucht schrittweise nach einer guten."
     ),
     "old-parameters": lambda facts: (
         f"Die Parameter des Berliner Verfahrens stammen vom {german.date(_day(facts['tuned']))} "
@@ -150,7 +150,7 @@ REMARKS: Wording = {
 UNSAID = {
     # how the input was read, and how the files were made
     *("district-column", "lone-reports", "snapshots", "time-zone", "total-rows", "unread-counts"),
-    *("unread-files", "unread-sheet", "ages-and-total", "one-row-a-death", "engine"),
+    *("unread-files", "unread-sheet", "ages-and-total", "one-row-a-death", "history", "engine"),
     # what the section on expected deaths says itself, or the sentence that takes its place
     *("fewer-reference-years", "history-mismatch", "too-few-years", "missing-counts", "unsettled-weeks"),
     # what the table of parameters shows
