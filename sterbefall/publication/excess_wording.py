@@ -56,7 +56,8 @@ def method(reference_years: Mapping[int, tuple[int, ...]], band_level: float, le
         f"Die erwarteten Sterbefälle ergeben sich nach dem Verfahren der Stadt Wien {basis}, ohne "
         "Gewichtung nach der Bevölkerung. Der übliche Bereich ist ein "
         f"{german.exact_percent(band_level)}-%-Prognoseintervall, das auch die Schwankungen dieser Jahre "
-        "berücksichtigt. Verglichen wird die geschätzte endgültige Zahl, nicht die bisher gemeldete. Das "
+        "berücksichtigt. Verglichen wird die geschätzte endgültige Zahl, nicht die bisher gemeldete; "
+        "ältere Wochen erhalten einen Zuschlag für die üblichen Nachmeldungen. Das "
         f"{german.exact_percent(level)}-%-Intervall der Abweichung und die Wahrscheinlichkeit geben wieder, "
         "wie unsicher die noch ausstehenden Meldungen sind."
     )

@@ -68,6 +68,12 @@ def test_each_file_has_its_own_column_names(weekly, population):
         table(weekly, column={"alter": "age"})
 
 
+def test_a_years_total_among_the_weeks_is_left_out(weekly):
+    calendar = weekly["date"].dt.isocalendar().astype(str)
+    numbered = weekly.drop(columns="date").assign(Jahr=calendar.year, KW=calendar.week)
+    same(table(with_total(numbered, "KW", "Insgesamt")), table(weekly))
+
+
 def test_a_subtotal_is_not_counted_twice(weekly):
     old = weekly[weekly["age"] == "65+"]
     parts = [old.assign(age="65-79", deaths=old["deaths"] - 50), old.assign(age="80+", deaths=50)]

@@ -20,7 +20,7 @@ from sterbefall.files.official.grids import Grid
 from sterbefall.files.official.tally import TOTAL, with_defaults
 from sterbefall.files.options import Data, FileOptions
 
-_WEEK = re.compile(r"(?:KW|W|Woche)? ?(\d\d?)\.?(?: ?KW)?", re.IGNORECASE)
+_WEEK = re.compile(r"(?:KW|W|Woche)? ?(\d\d?)(?:\.0?)?(?: ?KW)?", re.IGNORECASE)
 _DAY = re.compile(r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.?(?P<year>\d{4})?")
 _ISO_DAY = re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)")
 _MOST_STUBS = 8

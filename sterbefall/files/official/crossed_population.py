@@ -36,7 +36,7 @@ def _layout(grid: Grid) -> _Layout | None:
         (row, column + 1)
         for row, cells in enumerate(grid)
         for column, cell in enumerate(cells[:-1])
-        if grids.is_age(cell) and grids.is_count(cells[column + 1])
+        if grids.is_age(cell) and any(map(grids.is_count, cells[column + 1 :]))
     )
     top, left = next(corners, (0, 0))
     across = {kind: cells[left:] for cells in grid[:top] if (kind := grids.meaning(cells[left:]))}

@@ -25,9 +25,9 @@ _DATE_HEADERS = (DEATH.name, *DEATH.synonyms, "datum", "day", "tag", "week_start
 _COUNT_HEADERS = (*COUNT.synonyms, COUNT.name, "F-ANZ-1", "observed", "n", "value", "wert")
 _COLUMNS = (
     Column("date", "date", _DATE_HEADERS, required=False),
-    Column("week", "text", periods.WEEK_HEADERS, required=False),
+    Column("week", "text", periods.WEEK_HEADERS, required=False, blank=True),
     Column("year", "text", periods.YEAR_HEADERS, required=False),
-    Column("region", "text", labels.REGION_HEADERS, required=False),
+    Column("region", "text", labels.REGION_HEADERS, required=False, blank=True),
     Column("age", "text", labels.AGE_HEADERS, required=False, blank=True),
     Column("sex", "text", labels.SEX_HEADERS, required=False, blank=True),
     Column("deaths", "integer", _COUNT_HEADERS, required=False, blank=True),
@@ -64,19 +64,27 @@ def _from_table(data: Data, reading: FileOptions) -> DeathRows:
     if unknown := set(settle(reading).column) - {*names, "report_date"}:
         raise InputError(f"--column names {min(unknown)!r}, but a table of deaths has {', '.join(names)}.")
     table = read_table(data, _COLUMNS, **reading)
-    frame, name, notes = table.frame, table.origin.name, table.notes
-    for column in {"week", "year"} & set(frame):
-        frame = frame[~frame[column].isin(list(filter(labels.is_total, frame[column].unique())))]
+    frame, name, notes = _without_sums_over_time(table.frame), table.origin.name, table.notes
     if frame.empty or not {"date", "week"} & set(frame):
         raise InputError(
             f"{name} has no deaths by day or week. It needs a column date, or week (2020-W01), or "
             "iso_year and iso_week. Name yours with --column date=HEADER."
+        )
+    if "region" in frame and (blank := frame["region"] == "").any():
+        raise InputError(
+            f"{name}, line {frame.index[blank][0]}: the region is empty. Name it, or remove the row."
         )
     days = weeks.to_days(frame["date"]) if "date" in frame else periods.days_of_weeks(frame, name, **reading)
     rows = with_defaults(frame.assign(period=days, count=frame.get("deaths", 1)), NO_REGION)
     if "deaths" not in frame or (frame["deaths"] == 1).all():
         rows, notes = _count_records(rows, name, "deaths" in frame), (*notes, _RECORDS)
     return DeathRows(rows.assign(days=_period_length(days, name)), table.origin, notes)
+
+
+def _without_sums_over_time(frame: pd.DataFrame) -> pd.DataFrame:
+    for column in {"week", "year"} & set(frame):
+        frame = frame[~frame[column].isin(list(filter(labels.is_total, frame[column].unique())))]
+    return frame
 
 
 def _count_records(rows: pd.DataFrame, name: str, has_counts: bool) -> pd.DataFrame:

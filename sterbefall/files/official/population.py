@@ -23,7 +23,7 @@ _COLUMNS = (
     Column("age", "text", labels.AGE_HEADERS, required=False, blank=True),
     Column("sex", "text", labels.SEX_HEADERS, required=False, blank=True),
     Column(
-        "population", "number", ("bevölkerung", "einwohner", "count", "anzahl", "value", "wert"), blank=True
+        "population", "integer", ("bevölkerung", "einwohner", "count", "anzahl", "value", "wert"), blank=True
     ),
 )
 _YEAR_ONLY = Note(

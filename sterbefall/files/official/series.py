@@ -44,7 +44,7 @@ def read_series(
     named = settle(reading).column
     header = [name for name in read_header(data, **reading) if name]
     times = _time_columns(header, time or named.get("time"))
-    value = value or named.get("value") or _value_column(header, times)
+    value = value or named.get("value") or _value_column(data, header, times, reading)
     columns = [Column(role, "text") for role in times] + [Column("value", "number", blank=True)]
     reading["column"] = {**times, "value": value}
     table = read_table(data, columns, **reading)
@@ -77,13 +77,16 @@ def _time_columns(header: list[str], time: str | None) -> dict[str, str]:
     return {"time": found.get("year", header[0])}
 
 
-def _value_column(header: list[str], times: dict[str, str]) -> str:
+def _value_column(data: Data, header: list[str], times: dict[str, str], reading: FileOptions) -> str:
     calendar = {
         *times.values(),
         *(column for names in _HEADERS.values() for column in labels.among(header, names)),
     }
     others = [column for column in header if column not in calendar]
     candidates = others if len(others) == 1 else labels.among(others, _VALUE_HEADERS)
+    if others and not candidates:
+        texts = read_table(data, [Column(name, "text", blank=True) for name in others], **reading).frame
+        candidates = [name for name in others if texts[name].str.fullmatch(r"[-+−]?[\d.,' ]+").mean() > 0.5]
     if len(candidates) != 1:
         raise InputError(f"Which column holds the values? Choose with --value among: {', '.join(header)}.")
     return candidates[0]
@@ -108,9 +111,9 @@ def _steps(frame: pd.DataFrame, source: str, reading: FileOptions) -> tuple[Unit
 
 def _month(text: str) -> float:
     """Months since January 1970, from 2020-03, 03/2020, 2020M03 or März 2020."""
-    match = re.fullmatch(r"(?P<year>\d{4})[-/.M ]?(?P<month>\d\d?|[^\W\d]{3,})", text) or re.fullmatch(
-        r"(?P<month>\d\d?|[^\W\d]+)(?:\.0)?[-/. ]+(?P<year>\d{4})(?:\.0)?", text
-    )
+    match = re.fullmatch(
+        r"(?P<year>[12]\d{3})(?:[-/.M ]|(?=\d\d))(?P<month>\d\d?|[^\W\d]{3,})", text
+    ) or re.fullmatch(r"(?P<month>\d\d?|[^\W\d]+)(?:\.0)?[-/. ]+(?P<year>\d{4})(?:\.0)?", text)
     if not match:
         return np.nan
     named = (number for number, name in enumerate(_MONTHS, 1) if re.match(name, match["month"].casefold()))
