@@ -63,6 +63,7 @@ def read_epidemic(
     places = _regions(region_table.frame, region_table.origin.name)
     rows = _case_rows(case_table.frame, places, case_table.origin.name)
     notes = [*region_table.notes, *case_table.notes, *_absent_terms(region_table.frame)]
+    notes += _blank_deaths(case_table.frame)
     found = {}
     for option, data in series.items():
         if data is not None:
@@ -144,6 +145,12 @@ def _case_rows(frame: pd.DataFrame, regions: Regions, name: str) -> CaseRows:
         )
     region = np.array([positions[_key(region)] for region in names], dtype=np.int64)[codes]
     return CaseRows(weeks.to_days(frame["date"]), region, frame["cases"].to_numpy(float))
+
+
+def _blank_deaths(frame: pd.DataFrame) -> list[Note]:
+    count = int(frame["deaths"].isna().sum()) if "deaths" in frame else 0
+    text = f"The deaths of the cases file have {count:,} empty cell(s). Those days do not enter the fatality."
+    return [Note("series_blank", text, {"count": count})] if count else []
 
 
 def _case_deaths(frame: pd.DataFrame, rows: CaseRows) -> Series | None:

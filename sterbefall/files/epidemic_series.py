@@ -91,8 +91,8 @@ def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFra
     repeated = frame.duplicated([time, "age_group", "state"])
     if repeated.any():
         raise InputError(
-            f"{name} repeats {frame.loc[repeated, time].iloc[0]:%Y-%m-%d}. Give one row per date, or per date and "
-            "age_group or state."
+            f"{name} repeats {frame.loc[repeated, time].iloc[0]:%Y-%m-%d}. "
+            "Give one row per date, or per date and age_group or state."
         )
     total = frame["age_group"].map(lambda group: group == ALL_AGES or is_total(group)).astype(bool)
     frame = frame.assign(age_group=ALL_AGES) if total.all() else frame[~total]

@@ -97,7 +97,9 @@ def care(figure: Figure, projection: Projection, names: Sequence[str]) -> None:
 def _panels(figure: Figure, count: int, columns: int) -> list[Axes]:
     """The mark of simulated data goes above the figure's first axes, so an empty strip comes first."""
     rows = -(-count // columns)
-    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[0.001] + [1] * rows)
+    if figure.get_figwidth() < drawing.WIDE:
+        figure.set_figheight(1.2 + 1.3 * rows)
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[0.001] + [1] * rows, hspace=0.06)
     figure.add_subplot(grid[0, :]).set_axis_off()
     return [figure.add_subplot(grid[columns + panel]) for panel in range(count)]
 

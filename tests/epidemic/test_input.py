@@ -75,6 +75,14 @@ def test_order_of_rows_lost_zeros_and_split_rows_change_nothing(cases, regions):
     assert result.table.equals(sf.epidemic(cases, regions=regions).table)
 
 
+def test_an_empty_cell_of_deaths_is_no_zero(cases, regions, pick):
+    full = cases.assign(deaths=0.01 * cases["cases"])
+    gappy = full.assign(deaths=full["deaths"].mask(full["date"].between("2031-04-15", "2031-04-17")))
+    whole, result = (sf.epidemic(table, regions=regions) for table in (full, gappy))
+    assert noted(result, "36 empty cell")
+    np.testing.assert_allclose(pick(result, "deaths"), pick(whole, "deaths"), rtol=0.03)
+
+
 def test_regions_need_only_a_population(cases, regions):
     result = sf.epidemic(cases, regions=regions[["region", "population"]])
     assert finite(result)
