@@ -5,7 +5,9 @@ import io
 import json
 import math
 import re
+from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
 import pandas as pd
 
 JSON_FORMAT = "sterbefall-table"
@@ -13,44 +15,61 @@ JSON_VERSION = 1
 
 Value = str | float | int | bool | dt.date | None
 
+_BLOCK_ROWS = 50_000
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 
-def encode(table: pd.DataFrame, ending: str, *, german: bool) -> bytes:
+def encode(table: pd.DataFrame, ending: str, *, german: bool) -> Iterable[bytes]:
+    """The file in pieces, so that a table of millions of rows needs little memory."""
     if ending == ".csv":
-        return to_csv(table, german=german)
+        return _to_csv(table, german)
     if ending == ".xlsx":
-        from sterbefall.files.workbook import to_xlsx
+        from sterbefall.files.workbook import check_size, to_xlsx
 
-        return to_xlsx({str(name): values(table[name]) for name in table})
-    return _to_json(table) if ending == ".json" else _to_parquet(table)
+        check_size(len(table))
+        return [to_xlsx({str(name): _values(table[name]) for name in table})]
+    return _to_json(table) if ending == ".json" else [_to_parquet(table)]
 
 
-def values(column: pd.Series) -> list[Value]:
+def _values(column: pd.Series) -> list[Value]:
     """Python's own types, with None for what is missing."""
     if pd.api.types.is_datetime64_any_dtype(column):
         column = column.dt.date
     return [None if missing else value for value, missing in zip(column.tolist(), column.isna(), strict=True)]
 
 
-def _rows(table: pd.DataFrame) -> list[tuple[Value, ...]]:
-    return list(zip(*(values(table[name]) for name in table), strict=True))
+def _texts(column: pd.Series, write: Callable[[Value], str], decimal: str = ".") -> list[str]:
+    """Each distinct value is written once. Floats are mostly distinct, and take a shorter way."""
+    if column.dtype == np.float64:
+        texts = np.array(list(map(repr, column.tolist())), object)
+        if decimal != ".":
+            texts[:] = [text.replace(".", decimal) for text in texts]
+        odd = ~np.isfinite(column.to_numpy())
+        texts[odd] = [write(value) for value in _values(column[odd])]
+        return texts.tolist()
+    codes, distinct = pd.factorize(column)
+    return np.array([*map(write, _values(pd.Series(distinct))), write(None)], object)[codes].tolist()
 
 
-def to_csv(table: pd.DataFrame, *, german: bool) -> bytes:
+def _blocks(
+    table: pd.DataFrame, write: Callable[[Value], str], decimal: str = "."
+) -> Iterator[Iterator[tuple[str, ...]]]:
+    for start in range(0, len(table), _BLOCK_ROWS):
+        block = table.iloc[start : start + _BLOCK_ROWS]
+        yield zip(*(_texts(column, write, decimal) for _, column in block.items()), strict=True)
+
+
+def _to_csv(table: pd.DataFrame, german: bool) -> Iterator[bytes]:
     """German Excel needs semicolons, decimal commas, and a byte-order mark to recognise UTF-8."""
-    text = io.StringIO()
-    for row in [tuple(map(str, table.columns)), *_rows(table)]:
-        text.write(_csv_line([_csv_cell(value, german) for value in row], german))
-    return text.getvalue().encode("utf-8-sig" if german else "utf-8")
+    mark, delimiter, decimal, end = ("\ufeff", ";", ",", "\r\n") if german else ("", ",", ".", "\n")
 
+    def write(value: Value) -> str:
+        return _quoted(_csv_cell(value, german), delimiter + ';"\t\r\n')
 
-def _csv_line(cells: list[str], german: bool) -> str:
-    if german:
-        return ";".join(_quoted(cell, ';"\t\r\n') for cell in cells) + "\r\n"
-    # A semicolon is quoted too, or German Excel would begin a new cell, perhaps a formula, after it.
-    return ",".join(_quoted(cell, ',;"\t\r\n') for cell in cells) + "\n"
+    yield (mark + delimiter.join(write(str(name)) for name in table) + end).encode()
+    for rows in _blocks(table, write, decimal):
+        yield (end.join(map(delimiter.join, rows)) + end).encode()
 
 
 def _quoted(cell: str, special: str) -> str:
@@ -77,17 +96,21 @@ def _defused(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _to_json(table: pd.DataFrame) -> bytes:
+def _to_json(table: pd.DataFrame) -> Iterator[bytes]:
+    """One row to a line."""
     names = list(map(str, table.columns))
-    rows = [dict(zip(names, map(_json_value, row), strict=True)) for row in _rows(table)]
-    record = {"format": JSON_FORMAT, "version": JSON_VERSION, "columns": names, "rows": rows}
-    return (json.dumps(record, ensure_ascii=False, indent=1, allow_nan=False) + "\n").encode()
+    about = json.dumps({"format": JSON_FORMAT, "version": JSON_VERSION, "columns": names}, ensure_ascii=False)
+    row = "\n{" + ", ".join(_json_value(name).replace("%", "%%") + ": %s" for name in names) + "}"
+    yield f'{about[:-1]}, "rows": ['.encode()
+    for number, rows in enumerate(_blocks(table, _json_value)):
+        yield ("," * (number > 0) + ",".join(row % cells for cells in rows)).encode()
+    yield b"\n]}\n"
 
 
-def _json_value(value: Value) -> object:
-    if isinstance(value, dt.date):
-        return value.isoformat()
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _json_value(value: Value) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return "null"
+    return json.dumps(value.isoformat() if isinstance(value, dt.date) else value, ensure_ascii=False)
 
 
 def _to_parquet(table: pd.DataFrame) -> bytes:

@@ -109,7 +109,8 @@ def write_table(table: pd.DataFrame, out: PathLike, *, german: bool = False, inp
     """The ending picks the format, and "-" is CSV on standard output."""
     check_target(out, inputs)
     if out == "-":
-        _print(formats.to_csv(table, german=german))
+        for piece in formats.encode(table, ".csv", german=german):
+            _print(piece)
         return
     with atomic(out, inputs) as draft:
         ending = draft.suffix.lower()
@@ -118,7 +119,8 @@ def write_table(table: pd.DataFrame, out: PathLike, *, german: bool = False, inp
 
             write_rds(table, draft)
         else:
-            draft.write_bytes(formats.encode(table, ending, german=german))
+            with draft.open("wb") as stream:
+                stream.writelines(formats.encode(table, ending, german=german))
 
 
 def _print(content: bytes) -> None:

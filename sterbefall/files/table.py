@@ -1,4 +1,4 @@
-"""Any supported file or data frame as typed columns, or as plain cells."""
+"""Any supported file or data frame as typed columns."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,17 +14,14 @@ from sterbefall.files.reading.cells import Cells, Parsed, clean
 from sterbefall.files.reading.faults import Faults
 from sterbefall.files.reading.fields import parse, read_field
 from sterbefall.files.reading.header import Column, Request
-from sterbefall.files.reading.page import Page, is_total
-from sterbefall.files.reading.pages import find_header, open_pages
+from sterbefall.files.reading.page import is_total
+from sterbefall.files.reading.pages import find_tables
 from sterbefall.files.reading.scan import Scan, scan
-from sterbefall.files.reading.sheets import SheetPage
 from sterbefall.files.reading.sources import gather
 from sterbefall.notes import Note
 from sterbefall.register import Origin
 
-__all__ = ["Column", "Table", "is_total", "parse_cells", "read_grids", "read_header", "read_table"]
-
-_NO_COLUMNS = Request((), {})
+__all__ = ["Column", "Table", "is_total", "parse_cells", "read_header", "read_table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,29 +76,7 @@ def parse_cells(
     return _typed(parse(cells, column, column.name, settle(reading, FileOptions)), cells, column)
 
 
-def _pages(data: Data, settings: Settings) -> list[Page]:
-    inputs = gather(data)
-    pages = [page for item in inputs.items for page in open_pages(item, settings, _NO_COLUMNS) if page.head]
-    if not pages:
-        raise InputError(
-            f"{inputs.names[0]} is empty. It needs a header row and rows of data; export it again."
-        )
-    return pages
-
-
 def read_header(data: Data, **reading: Unpack[FileOptions]) -> list[str]:
     """The names of the columns, by position, for a table whose names are not known beforehand."""
-    page = max(_pages(data, settle(reading, FileOptions)), key=lambda page: len(page.head))
-    return [clean(name) for name in find_header(page, _NO_COLUMNS).header]
-
-
-def read_grids(data: Data, **reading: Unpack[FileOptions]) -> dict[str, list[list[str]]]:
-    """All cells of each sheet or file, as a rectangle of trimmed texts."""
-    grids: dict[str, list[list[str]]] = {}
-    for number, page in enumerate(_pages(data, settle(reading, FileOptions)), start=1):
-        rows = page.grid()
-        width = max(map(len, rows))
-        name = page.title if isinstance(page, SheetPage) else page.name
-        name = f"{name} ({number})" if name in grids else name
-        grids[name] = [[*map(clean, row), *[""] * (width - len(row))] for row in rows]
-    return grids
+    tables, _ = find_tables(gather(data).items[0], settle(reading, FileOptions), Request((), {}))
+    return [clean(name) for name in max(tables, key=lambda table: len(table.page.head)).header]

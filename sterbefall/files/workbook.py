@@ -14,9 +14,14 @@ from sterbefall.files.meanings import meaning
 _EXCEL_ROWS = 1_048_576
 
 
+def check_size(rows: int) -> None:
+    if rows >= _EXCEL_ROWS:
+        raise InputError(
+            f"The result has {rows:,} rows, more than Excel holds. Write it as .csv or .parquet."
+        )
+
+
 def to_xlsx(columns: Mapping[str, Sequence[Any]]) -> bytes:
-    if any(len(cells) >= _EXCEL_ROWS for cells in columns.values()):
-        raise InputError("The result has more rows than Excel holds. Write it as .csv or .parquet.")
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         _add_sheet(book, "Result", columns)

@@ -124,14 +124,15 @@ def save_workbook(path, sheets):
 
 
 def _save_xlsx(path, sheets):
-    import openpyxl
+    import xlsxwriter
 
-    book = openpyxl.Workbook(write_only=True)
-    for title, grid in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in grid:
-            sheet.append([None if cell == "" else cell for cell in row])
-    book.save(path)
+    with xlsxwriter.Workbook(
+        path, {"strings_to_formulas": False, "default_date_format": "dd.mm.yyyy"}
+    ) as book:
+        for title, grid in sheets.items():
+            sheet = book.add_worksheet(title)
+            for line, row in enumerate(grid):
+                sheet.write_row(line, 0, row)
 
 
 def _save_xls(path, sheets):
@@ -149,4 +150,6 @@ def _save_xls(path, sheets):
 def _save_ods(path, sheets):
     with pd.ExcelWriter(path, engine="odf") as writer:
         for title, grid in sheets.items():
-            pd.DataFrame(grid, dtype=object).to_excel(writer, sheet_name=title, header=False, index=False)
+            width = max(map(len, grid))
+            rows = [[*row, *[""] * (width - len(row))] for row in grid]
+            pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=title, header=False, index=False)

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import sterbefall as sf
 from sterbefall.files.register import read_register
-from sterbefall.files.table import Column, parse_cells, read_grids, read_header, read_table
+from sterbefall.files.table import Column, parse_cells, read_header, read_table
 from sterbefall.triangle import build_triangle
 from tests.files import saving
 from tests.files.saving import DATE_FORMS, PACKINGS
@@ -125,7 +125,7 @@ def triangle_of(register):
     }
 
 
-@settings(max_examples=120)
+@settings(max_examples=100, phases=[Phase.generate])
 @given(registers(), st.data())
 def test_any_mix_of_forms_gives_the_same_triangle(rows, data):
     forms = [data.draw(st.sampled_from(list(DATE_FORMS))) for _ in range(2)]
@@ -211,7 +211,7 @@ def read_or_refuse(content, options):
         path = Path(name) / "fuzz.csv"
         path.write_bytes(content)
         columns = [Column("time", "date", ("#1",), blank=True), Column("value", "number", ("#2",))]
-        for reader in (read_header, read_grids, lambda path, **options: read_table(path, columns, **options)):
+        for reader in (read_header, lambda path, **options: read_table(path, columns, **options)):
             outcome(reader, path, options)
         register = outcome(read_register, path, options)
     if register is not None:

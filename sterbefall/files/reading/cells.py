@@ -13,6 +13,8 @@ from sterbefall.notes import Note
 
 Mask = NDArray[np.bool_]
 
+_STEP = 2**18
+
 MISSING = frozenset(
     {"", "NA", "N/A", "n/a", "#N/A", "#NV", "NaN", "nan", "NaT", "NULL", "null", "None", "<NA>", "."}
 )
@@ -31,10 +33,13 @@ class Cells:
 
     def weights(self) -> NDArray[np.int64]:
         """The number of rows with each text."""
-        return np.bincount(self.codes, minlength=len(self.texts))
+        weights = np.zeros(len(self.texts), np.int64)
+        for start in range(0, len(self.codes), _STEP):  # since bincount first widens its input to 64 bits
+            weights += np.bincount(self.codes[start : start + _STEP], minlength=len(weights))
+        return weights
 
     def take(self, rows: Mask) -> "Cells":
-        return Cells(self.texts, self.codes[rows])
+        return self if rows.all() else Cells(self.texts, self.codes[rows])
 
 
 class Collector:
@@ -52,8 +57,15 @@ class Collector:
         limits.enforce(len(seen), limits.DISTINCT_VALUES, f"The column {self.name}", "different values", fix)
         self._codes.append(np.array(positions, np.min_scalar_type(len(seen)))[cells.codes])
 
+    def add_empty(self, rows: int) -> None:
+        """These take no memory until they are joined."""
+        self._codes.append(np.broadcast_to(np.int32(self._seen.setdefault("", len(self._seen))), rows))
+
     def joined(self) -> Cells:
-        return Cells(list(self._seen), np.concatenate(self._codes))
+        return Cells(
+            list(self._seen),
+            np.concatenate(self._codes, dtype=np.min_scalar_type(len(self._seen)), casting="unsafe"),
+        )
 
 
 @dataclass(frozen=True, eq=False)

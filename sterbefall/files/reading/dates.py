@@ -70,15 +70,17 @@ def _rule_out(other: str, best: str, entries: list[Entry], name: str, by_custom:
             f"The column {name} mixes two orders: {shown(example)} is {_WORDS[best]}, but "
             f"{shown(counterexample)} is {_WORDS[other]}. Write all dates alike, or choose with {fix}."
         )
-    open_texts = [text for text, r, _ in entries if len({r.days.get(best), r.days.get(other)} - {None}) == 2]
+    open_rows = {
+        text: n for text, r, n in entries if len({r.days.get(best), r.days.get(other)} - {None}) == 2
+    }
     # One odd row may be a typo, so it does not overturn the custom of a form, nor settle a long column.
     settled = by_custom or (
-        support > len(open_texts) / 50 and (support > 1 or other != _CUSTOM.get(entries[0][1].form))
+        support > sum(open_rows.values()) / 50 and (support > 1 or other != _CUSTOM.get(entries[0][1].form))
     )
-    if open_texts and not settled:
+    if open_rows and not settled:
         raise InputError(
-            f"The dates in the column {name} are ambiguous: {shown(open_texts[0])} may be {_WORDS[best]} or "
-            f"{_WORDS[other]}, and the other rows do not settle it. Say which with {fix}."
+            f"The dates in the column {name} are ambiguous: {shown(min(open_rows))} may be {_WORDS[best]} "
+            f"or {_WORDS[other]}, and the other rows do not settle it. Say which with {fix}."
         )
 
 

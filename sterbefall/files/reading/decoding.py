@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+import numpy as np
+
 from sterbefall.errors import InputError
 from sterbefall.files.reading import limits
 from sterbefall.files.reading.sources import Source
@@ -15,10 +17,11 @@ _WIDE_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ASCII = bytes(range(0x80))
+_BEYOND_LATIN = bytes(range(0x80, 0xA0))
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80|\xef\xbb\xbf|\xcc\x88")
 # Where DOS and the old Mac have umlauts, Windows-1252 has signs that never stand inside a word.
-_FOREIGN_BYTES = (b"\x84", b"\x94", b"\x9f")
-_FOREIGN_UMLAUT = re.compile(rb"[A-Za-z][\x84\x94\x9f][a-z]")
+_FOREIGN_UMLAUT = re.compile(rb"[\x84\x94\x9f](?<=[A-Za-z].)[a-z]")
 
 
 class Decoder:
@@ -42,7 +45,7 @@ class Decoder:
             if not chunk.isascii():
                 chunk = (chunk if declared else self._as_utf8(chunk)).replace(codecs.BOM_UTF8, b"")
             yield chunk
-            self._lines += chunk.count(b"\n")
+            self._lines += count_lines(chunk)
             limits.enforce_rows(self._lines, self.source.name)
 
     def _transcoded(self, pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
@@ -91,18 +94,18 @@ class Decoder:
             # A file that is cut off inside a letter is still UTF-8.
             text, _ = codecs.utf_8_decode(chunk, "strict", "UTF-8" not in self.met)
         except UnicodeDecodeError:
-            if _UTF8_LETTER.search(chunk) and b"\n" in chunk[:-1]:  # deliveries of two kinds, joined
-                return b"".join(
-                    line if line.isascii() else self._as_utf8(line) for line in chunk.splitlines(True)
-                )
-            return self._from_windows(chunk)
+            letters = chunk.translate(None, _ASCII)
+            if _UTF8_LETTER.search(letters) and b"\n" in chunk[:-1]:  # deliveries of both kinds, joined
+                lines = chunk.splitlines(keepends=True)
+                return b"".join(line if line.isascii() else self._as_utf8(line) for line in lines)
+            return self._from_windows(chunk, letters)
         self.met.add("UTF-8")
         return chunk if chunk.endswith(b"\n") else text.encode()
 
-    def _from_windows(self, chunk: bytes) -> bytes:
-        foreign = any(byte in chunk for byte in _FOREIGN_BYTES) and _FOREIGN_UMLAUT.search(chunk)
-        text = chunk.decode("cp1252", "replace")
-        if foreign or "\ufffd" in text:
+    def _from_windows(self, chunk: bytes, letters: bytes) -> bytes:
+        is_latin = len(letters.translate(None, _BEYOND_LATIN)) == len(letters)  # then it decodes much faster
+        text = chunk.decode("latin-1" if is_latin else "cp1252", "replace")
+        if not is_latin and ("\ufffd" in text or _FOREIGN_UMLAUT.search(chunk)):
             raise InputError(
                 f"{self.source.name} is neither UTF-8 nor Windows-1252. Name its encoding, such as "
                 "--encoding cp850 for DOS or --encoding mac-roman."
@@ -111,8 +114,18 @@ class Decoder:
         return text.encode()
 
 
+def count_lines(chunk: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+
+
 def _newlines(text: bytes) -> bytes:
-    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+    if b"\r" not in text:
+        return text
+    signs = np.frombuffer(text, np.uint8)
+    if text.endswith(b"\r") or ((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n"))).any():
+        return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return text.translate(None, b"\r")
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -13,7 +13,7 @@ from sterbefall.files.options import Settings
 from sterbefall.files.reading import arrow, limits, records
 from sterbefall.files.reading.cells import Cells, clean
 from sterbefall.files.reading.date_forms import is_value
-from sterbefall.files.reading.decoding import Decoder
+from sterbefall.files.reading.decoding import Decoder, count_lines
 from sterbefall.files.reading.header import HEAD_ROWS, Request, Row
 from sterbefall.files.reading.page import OPEN_END, Block, Plan, Shape, block_of
 from sterbefall.files.reading.records import Record
@@ -21,6 +21,7 @@ from sterbefall.files.reading.sources import Source
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SEP_LINE = re.compile(rb'\s*"?sep=([^"\n\x80-\xff])"?[,;\t ]*\n', re.I)
+_TEXTS = pa.dictionary(pa.int32(), pa.string())
 _TAIL_BYTES = 4_000
 _HEAD_LINES = 5 * HEAD_ROWS
 _HEAD_BYTES = 2 * limits.LINE_BYTES
@@ -35,6 +36,7 @@ class TextPage:
         self._decoder = Decoder(source, settings.encoding)
         self._exact_times = settings.timezone is not None
         self._ends_open = False
+        self._values: set[str] = set()  # texts that are known to be dates or numbers
         start = self._start()
         declared = _SEP_LINE.match(start)
         given = settings.delimiter or (declared[1].decode() if declared else None)
@@ -89,7 +91,7 @@ class TextPage:
                 )
                 yield self._block(found, plan)
             else:
-                line += chunk.count(b"\n")
+                line += count_lines(chunk)
                 yield block
         yield self._block(records.split_lines(pending, self._delimiter, line, final=True)[0], plan)
 
@@ -120,10 +122,14 @@ class TextPage:
             return None
         surplus = range(len(plan.header), width)
         table = _arrow_table(chunk, self._delimiter, width, [*plan.wanted, *surplus])
-        if table is None or any(any(map(clean, arrow.cells(table[str(place)]).texts)) for place in surplus):
+        if table is None or any(
+            any(map(clean, arrow.cells(table[str(place)].chunk(0)).texts)) for place in surplus
+        ):
             return None
         cells = {
-            place: arrow.cells(table[str(place)], coarse=place in plan.dates and not self._exact_times)
+            place: arrow.cells(
+                table[str(place)].chunk(0), coarse=place in plan.dates and not self._exact_times
+            )
             for place in plan.wanted
         }
         shapes = self._shapes(chunk, cells[plan.values[0]], plan)
@@ -135,16 +141,16 @@ class TextPage:
         return b'"' in chunk and (chunk.count(b'"') % 2 == 1 or self._delimiter.encode() + b' "' in chunk)
 
     def _shapes(self, chunk: bytes, first: Cells, plan: Plan) -> np.ndarray:
-        """Only the few rows without a value in the first typed column, and comments, need a closer look."""
-        odd = ~np.array([is_value(clean(text)) for text in first.texts])[first.codes]
-        shapes = np.zeros(len(odd), np.int8)
-        if not odd.any() and b"# " not in chunk:
+        """Only the few rows without a value in the first typed column need a closer look."""
+        shapes = np.zeros(len(first.codes), np.int8)
+        self._values.update(text for text in set(first.texts) - self._values if is_value(clean(text)))
+        if self._values.issuperset(first.texts):
             return shapes
-        signs = np.frombuffer(chunk, np.uint8)
-        ends = np.flatnonzero(signs == ord("\n"))
+        odd = np.array([text not in self._values for text in first.texts])[first.codes]
+        ends = np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))
         starts = np.append(0, ends[:-1] + 1)
         shapes[starts == ends] = Shape.EMPTY
-        for row in np.flatnonzero((odd | (signs[starts] == ord("#"))) & (starts < ends)):
+        for row in np.flatnonzero(odd & (starts < ends)):
             text = chunk[starts[row] : ends[row]].decode()
             shapes[row] = plan.shape(records.split_lines([text], self._delimiter, 0, final=True)[0][0].cells)
         return shapes
@@ -204,12 +210,13 @@ def _arrow_table(chunk: bytes, delimiter: str, width: int, places: list[int]) ->
             ),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(
-                include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False
+                include_columns=wanted, column_types=dict.fromkeys(wanted, _TEXTS), check_utf8=False
             ),
+            memory_pool=arrow.POOL,
         )
     except pa.ArrowInvalid:
         return None
-    return table if table.num_rows == chunk.count(b"\n") else None
+    return table if table.num_rows == len(table[0].chunk(0)) == count_lines(chunk) else None
 
 
 def _head(start: bytes, delimiter: str, skip: bool) -> list[tuple[int, Row]]:

@@ -73,7 +73,8 @@ class Plan:
 
     def shape(self, row: Row) -> Shape:
         if self.values and self.values[0] < len(row) and is_value(clean(row[self.values[0]])):
-            return Shape.DATA if not row[0].startswith("# ") else Shape.COMMENT
+            is_labelled = _OPENING.match(row[0]) and not self._has(list(enumerate(row)), self.values[1:])
+            return Shape.REMARK if is_labelled and self.values[1:] else Shape.DATA
         filled = [(place, text) for place, text in enumerate(map(clean, row)) if text]
         if not filled:
             return Shape.EMPTY

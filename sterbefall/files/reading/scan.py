@@ -79,9 +79,10 @@ class _Rows:
         self.lines.append(block.lines)
         self.shapes.append(block.shapes)
         for name, collector in self.columns.items():
-            collector.add(
-                block.cells[places[name]] if name in places else Cells([""], np.zeros(size, np.uint8))
-            )
+            if name in places:
+                collector.add(block.cells[places[name]])
+            else:
+                collector.add_empty(size)
 
 
 def scan(inputs: Inputs, request: Request, settings: Settings) -> Scan:

@@ -1,8 +1,6 @@
 """The sheets of a workbook as pages."""
 
 import io
-import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,16 +8,14 @@ from itertools import islice
 from typing import Any
 
 from sterbefall.errors import InputError
-from sterbefall.files.reading import limits
 from sterbefall.files.reading.cells import clean, to_text
+from sterbefall.files.reading.extent import check_extent
 from sterbefall.files.reading.header import HEAD_ROWS, Row
 from sterbefall.files.reading.page import Block, Plan, block_of
 from sterbefall.files.reading.sources import Source
 
 _BLOCK_ROWS = 50_000
 _FULL_SHEET = {"xls": 65_536, "xlsx": 1_048_576, "xlsb": 1_048_576, "ods": 1_048_576}
-_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
-_ROW_NUMBER = re.compile(rb' r="[A-Z]+(\d{1,9})"[^>/]*>')
 
 
 class SheetPage:
@@ -73,8 +69,7 @@ def open_sheets(source: Source) -> list[SheetPage]:
 
     content = source.content()
     with _calamine_errors(source):
-        if source.format == "xlsx":
-            _check_extent(content, source.name)
+        check_extent(content, source.format, source.name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return [
@@ -93,27 +88,3 @@ def _calamine_errors(source: Source) -> Iterator[None]:
             f"{source.name} is damaged, too large or protected by a password ({error}). "
             "Save it again as xlsx or CSV."
         ) from None
-
-
-def _check_extent(content: bytes, name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell far out would take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for member in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                with archive.open(member) as stream:
-                    cells = _extent(stream)
-                fix = "Delete the stray cells far to the right or below, or export the table as CSV."
-                limits.enforce(cells, limits.GRID_CELLS, f"A sheet of {name}", "cells", fix)
-
-
-def _extent(stream: Any) -> int:
-    columns, rows, overlap = 26, 0, b""
-    while piece := stream.read(2**22):
-        text = overlap + piece
-        for letters in set(_FAR_COLUMN.findall(text)):
-            columns = max(
-                columns, sum((sign - 64) * 26**power for power, sign in enumerate(reversed(letters)))
-            )
-        rows = max([rows, *map(int, _ROW_NUMBER.findall(text[-20_000:]) or _ROW_NUMBER.findall(text))])
-        overlap = text[-100:]
-    return columns * rows

@@ -25,7 +25,7 @@ from sterbefall.notes import Note
 
 Opener = Callable[[], AbstractContextManager[Any]]
 
-_PIECE = 2**21
+_PIECE = 2**22
 _DEEPEST_PACKING = 3
 _PACKINGS: dict[bytes, tuple[str, Callable[..., Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),

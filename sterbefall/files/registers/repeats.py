@@ -50,7 +50,7 @@ def between_parts(
 
 
 def _overlaps(tallies: list[pd.DataFrame]) -> Iterator[tuple[int, int, pd.Index, int, tuple[int, int]]]:
-    """Two parts that share deliveries, the earlier one's rows there, how many agree, and each one's number."""
+    """Two parts that share deliveries, the earlier one's rows there, how many agree, and both sizes."""
     deliveries = pd.concat(
         [rows[_DELIVERY].iloc[_delivery_starts(rows)].assign(later=part) for part, rows in enumerate(tallies)]
     )

@@ -16,7 +16,8 @@ from sterbefall.notes import Note
 _CELL = ["district", "group", "death"]
 _LONGEST_START = 8  # weeks of death in the first snapshot; more are a backlog, whose delays nobody knows
 _DATE = re.compile(
-    r"(?<!\d)(\d{4}[-_.]\d\d[-_.]\d\d|\d\d?\.\d\d?\.\d{4}|20\d{6}|\d{4}[-_]?k?w\d\d?|kw ?\d\d?[-_/ ]\d{4}|\d\d?\. \w+ \d{4})(?!\d)",
+    r"(?<!\d)(\d{4}[-_.]\d\d[-_.]\d\d|\d\d?\.\d\d?\.\d{4}|20\d{6}|"
+    r"\d{4}[-_]?k?w\d\d?|kw ?\d\d?[-_/ ]\d{4}|\d\d?\. \w+ \d{4})(?!\d)",
     re.I,
 )
 _STAND = re.compile(r"\b(?:(?:daten)?stand|as of|data date)\b(.*)", re.I)
@@ -71,8 +72,8 @@ def _check_growth(changes: pd.Series, name: str, declared: bool) -> None:
         raise InputError(f"All counts in {name} are zero.")
     if not declared and -changes[changes < 0].sum() > 0.3 * changes[changes > 0].sum():
         raise InputError(
-            f"{name} has data dates, but its counts often fall from one to the next. Give --layout reports if "
-            "each holds only the newly reported deaths, or --layout snapshots if the counts are cumulative."
+            f"{name} has data dates, but its counts often fall from one to the next. Give --layout reports "
+            "if each holds only the newly reported deaths, or --layout snapshots if they add up."
         )
 
 
@@ -88,24 +89,20 @@ def _without_backlog(reports: pd.DataFrame, name: str) -> tuple[pd.DataFrame, li
             f"The snapshots of {name} hold no deaths from {label} on, so they show no delays. Add more."
         )
     deaths = int(reports["count"][week < start].sum())
-    text = f"The first snapshot does not show when its deaths were reported. The {deaths:,} before {label} are not used."
+    text = f"The first snapshot shows no delays, so the {deaths:,} deaths before {label} are not used."
     return reports[week >= start], [
         Note("early-deaths", text, {"count": deaths, "first_week": label}, lags=())
     ]
 
 
 def refuse_if_cumulative(rows: pd.DataFrame, name: str) -> None:
-    """Reports of one day of death die away. In snapshots it comes again on every later date, and hardly ever falls."""
+    """Reports of a day of death die away. In snapshots it comes again each time, and hardly ever falls."""
     days = rows["report"].to_numpy()
     starts = run_starts(days)
     if len(starts) < 4 or (len(rows) - starts[-1]) < (starts[-1] - starts[-2]):
         return
-    last = [
-        rows.iloc[part].set_index(_CELL)["count"] for part in map(slice, starts[-4:], [*starts[-3:], None])
-    ]
-    before = pd.concat(last[:-1])
-    after = pd.concat([later.reindex(earlier.index) for earlier, later in pairwise(last)])
-    growth = after.to_numpy(float) - before.to_numpy(float)
+    last = [_counts_by_cell(rows.iloc[start:end]) for start, end in pairwise([*starts[-4:], len(rows)])]
+    growth = np.array([new.get(cell, np.nan) - old[cell] for old, new in pairwise(last) for cell in old])
     if (
         len(growth) >= 10
         and np.mean(growth >= 0) > 0.95
@@ -116,3 +113,8 @@ def refuse_if_cumulative(rows: pd.DataFrame, name: str) -> None:
             f"The counts in {name} look cumulative: each date of death comes again with every report date. "
             "Give --layout snapshots if they are, or --layout reports if each row holds new deaths."
         )
+
+
+def _counts_by_cell(rows: pd.DataFrame) -> dict[tuple[int, ...], int]:
+    cells = zip(*(rows[name].tolist() for name in _CELL), strict=True)
+    return dict(zip(cells, rows["count"].tolist(), strict=True))

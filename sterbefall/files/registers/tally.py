@@ -11,10 +11,10 @@ KEYS = ["report", "district", "group", "death"]
 def tally(keys: Mapping[str, np.ndarray], count: np.ndarray | None) -> pd.DataFrame:
     """One row for each combination of KEYS, in their order, with its `count` and its number of `rows`."""
     lows = {name: int(keys[name].min()) for name in KEYS}
-    sizes = {name: int(keys[name].max()) - lows[name] + 1 for name in KEYS}
+    bits = {name: (int(keys[name].max()) - lows[name]).bit_length() for name in KEYS}  # at most 60 in all
     packed = np.zeros(len(keys["death"]), np.int64)
     for name in KEYS:
-        packed *= sizes[name]
+        packed <<= bits[name]
         packed += keys[name] - lows[name]
     if count is None:
         packed.sort()
@@ -30,8 +30,8 @@ def tally(keys: Mapping[str, np.ndarray], count: np.ndarray | None) -> pd.DataFr
     }
     packed = packed[starts]
     for name in reversed(KEYS):
-        columns[name] = (packed % sizes[name] + lows[name]).astype(np.int32)
-        packed //= sizes[name]
+        columns[name] = (packed.astype(np.int32) & (2 ** bits[name] - 1)) + lows[name]
+        packed >>= bits[name]
     return pd.DataFrame(columns, copy=False)
 
 

@@ -1,0 +1,156 @@
+"""`check`: how a register was read, how fast its districts report, and what looks wrong."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Unpack
+
+from sterbefall import weeks
+from sterbefall.api.result import Result
+from sterbefall.files.options import Data, PathLike, ReadOptions, settle
+from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
+from sterbefall.files.register import Inspection, inspect_register
+from sterbefall.files.registers.columns import unused
+from sterbefall.files.registers.findings import DELAYS, findings, speeds
+from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.register import NO_DISTRICT, Register
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WIDTH = 110
+_LISTED = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check(Result):
+    """`table` has a row per district, and `notes` what looks wrong. `reading` says how the file was read."""
+
+    reading: Mapping[str, str]
+    bad_rows: int
+    _register: Register
+    _as_of: int
+
+    def summary(self) -> str:
+        width = max(map(len, self.reading))
+        facts = [_wrapped(text, f"  {name:{width}}  ") for name, text in self.reading.items()]
+        remarks = [_wrapped(note, "  - ") for note in self.notes] or ["  Nothing."]
+        shares = {f"within_{delay}": f"{delay} week{'s' * (delay > 1)}" for delay in DELAYS}
+        table = self.table.rename(columns={**shares, "last_report": "last report"})
+        shown = table.to_string(
+            index=False, float_format="{:.0%}".format, formatters={"deaths": "{:,}".format}, na_rep="-"
+        )
+        speed = "Share of deaths reported within so many weeks after the week of death"
+        return "\n".join(
+            [
+                "How it was read",
+                *facts,
+                "",
+                speed,
+                textwrap.indent(shown, "  "),
+                "",
+                "What looks wrong, or should be known",
+                *remarks,
+            ]
+        )
+
+    def plot(self) -> "Figure":
+        """The reporting triangle as a heat map, and each district's deliveries."""
+        from sterbefall.plots.triangle import plot_triangle
+
+        return plot_triangle(self._register, self._as_of)
+
+
+def check(
+    data: Data,
+    *,
+    out: PathLike | None = None,
+    german: bool = False,
+    plot: PathLike | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Check:
+    """Say how a register is read, how fast each district reports, and what looks wrong.
+
+    Bad rows do not stop this function: it counts them in `bad_rows`, and describes the other rows.
+    """
+    settings = replace(settle(reading), skip_bad_rows=True)
+    check_target(out, data)
+    check_target(plot, data, FIGURE_ENDINGS)
+    inspection = inspect_register(data, None, settings)
+    register = inspection.register
+    as_of, date_notes = choose_as_of(register, None)
+    notes = [*register.notes, *date_notes, *findings(register, weeks.last_full_week(as_of))]
+    texts = [
+        f"{fault.count:,} bad row{'s' * (fault.count > 1)}, {fault.text}." for fault in inspection.faults
+    ]
+    texts += [note.text for note in notes if note.kind != "skipped-rows"]
+    facts = {**_file_facts(inspection), **_column_facts(inspection), **_content_facts(inspection, as_of)}
+    result = Check(speeds(register), tuple(texts), facts, register.origin.skipped_rows, register, as_of)
+    if out is not None:
+        write_table(result.table, out, german=german, inputs=register.origin.paths)
+    if plot is not None:
+        write_figure(result.plot(), plot, register.origin.paths)
+    return result
+
+
+def _wrapped(text: str, start: str) -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
+    )
+
+
+def _listed(texts: Iterable[str], separator: str = ", ") -> str:
+    distinct = list(dict.fromkeys(texts))
+    return separator.join(distinct[:_LISTED]) + (
+        f" and {len(distinct) - _LISTED:,} more" if distinct[_LISTED:] else ""
+    )
+
+
+def _file_facts(inspection: Inspection) -> dict[str, str]:
+    parts = inspection.parts
+    names = dict.fromkeys(name for part in parts for name in part.facts)
+    place = (lambda part: f"{part.name}, {part.unit}") if parts[1:] else (lambda part: part.unit)
+    facts = {
+        "input": _listed((part.name for part in parts), "; "),
+        **{name: _listed((part.facts[name] for part in parts if name in part.facts), "; ") for name in names},
+        "header": _listed(f"{part.unit} {part.header_line}" for part in parts if part.header_line),
+        "footnotes, sums": _listed(
+            (f"{place(part)} {line}" for part in parts for line in part.remarks), "; "
+        ),
+    }
+    return {name: text for name, text in facts.items() if text}
+
+
+def _column_facts(inspection: Inspection) -> dict[str, str]:
+    absent = {
+        "report_date": "the data date of each file",
+        "district": "none",
+        "count": "none, so each row is one death",
+    }
+    facts = {}
+    for name in ("death_date", "report_date", "district", "count"):
+        headers = _listed(repr(part.heading(name)) for part in inspection.parts if name in part.places)
+        facts[name] = f"column {headers}: {inspection.forms[name]}" if headers else absent[name]
+    others = _listed(name for part in inspection.parts for name in unused(part).values())
+    return {**facts, "other columns": others} if others else facts
+
+
+def _content_facts(inspection: Inspection, as_of: int) -> dict[str, str]:
+    register = inspection.register
+    revised = -int(register.count[register.count < 0].sum())
+    return {
+        "rows": f"{inspection.rows:,}",
+        "deaths": f"{register.count.sum():,}"
+        + (f", after {revised:,} were revised away" if revised else "")
+        + (" (simulated)" if register.origin.simulated else ""),
+        "died": _span(register.death_day),
+        "reported": _span(register.report_day),
+        "longest delay": f"{(register.report_day - register.death_day).max():,} days",
+        "districts": "none" if register.districts == (NO_DISTRICT,) else f"{len(register.districts):,}",
+        "default as-of": str(weeks.to_date(as_of)),
+    }
+
+
+def _span(days: weeks.Ints) -> str:
+    count = weeks.week_of(days.max()) - weeks.week_of(days.min()) + 1
+    return f"{weeks.to_date(days.min())} to {weeks.to_date(days.max())}, {count} week{'s' * int(count > 1)}"
