@@ -33,7 +33,7 @@ templates <- function(out, ...) {
   run_command("templates", list(...))
 }
 
-check <- function(data, ..., plot = NULL) {
+check <- function(data, ..., out = NULL, german = FALSE, plot = NULL) {
   run_command("check", list(...))
 }
 

@@ -28,7 +28,9 @@ print.sterbefall_result <- function(x, ...) {
 }
 
 summary.sterbefall_result <- function(object, ...) {
-  lines <- c(attr(object, "summary"), sprintf("Note: %s", object$notes))
+  # The text of a check lists its notes already.
+  notes <- if (!inherits(object, "sterbefall_check")) object$notes
+  lines <- c(attr(object, "summary"), sprintf("Note: %s", notes))
   structure(lines, class = "sterbefall_summary")
 }
 

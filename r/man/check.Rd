@@ -6,15 +6,20 @@ Says how the register was read, how fast each district reports, and what looks
 wrong. Its figure is the reporting triangle.
 }
 \usage{
-check(data, ..., plot = NULL)
+check(data, ..., out = NULL, german = FALSE, plot = NULL)
 }
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
+\item{out}{\argOut}
+\item{german}{\argGerman}
 \item{plot}{\argPlot}
 }
 \value{
-A \link{sterbefall_result} whose table has a row per district.
+A \link{sterbefall_result} with
+\item{table}{A row per district.}
+\item{reading}{A named list of texts on how the file was read.}
+\item{bad_rows}{The number of bad rows, which do not stop this function.}
 }
 \examples{
 check(example_register())
