@@ -63,4 +63,6 @@ def command(
         plot=plot,
         **reading,
     )
+    if (sum_from or sum_to) and out and not sum_out:
+        terminal.tell("Note: --out holds the weeks only. Write the sums with --sum-out PATH.")
     terminal.show(result, out or (sum_out if sum_out == "-" else None))

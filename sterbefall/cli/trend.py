@@ -55,4 +55,6 @@ def command(
         plot=plot,
         **reading,
     )
+    if forecast and out and not forecast_out:
+        terminal.tell("Note: --out holds the trend only. Write the forecast with --forecast-out PATH.")
     terminal.show(result, out or (forecast_out if forecast_out == "-" else None))
