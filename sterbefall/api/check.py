@@ -9,6 +9,7 @@ from sterbefall import weeks
 from sterbefall.api.result import Result
 from sterbefall.files.options import Data, PathLike, ReadOptions, settle
 from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
+from sterbefall.files.reading.page import OPEN_END
 from sterbefall.files.register import Inspection, inspect_register
 from sterbefall.files.registers.columns import unused
 from sterbefall.files.registers.findings import DELAYS, findings, speeds
@@ -84,6 +85,7 @@ def check(
         f"{fault.count:,} bad row{'s' * (fault.count > 1)}, {fault.text}." for fault in inspection.faults
     ]
     texts += [note.text for note in notes if note.kind != "skipped-rows"]
+    texts += _open_ends(inspection)
     facts = {**_file_facts(inspection), **_column_facts(inspection), **_content_facts(inspection, as_of)}
     result = Check(speeds(register), tuple(texts), facts, register.origin.skipped_rows, register, as_of)
     if out is not None:
@@ -91,6 +93,17 @@ def check(
     if plot is not None:
         write_figure(result.plot(), plot, register.origin.paths)
     return result
+
+
+def _open_ends(inspection: Inspection) -> list[str]:
+    """A cut in any other column leaves a bad row, but 12 cut to 1 is still a count."""
+    return [
+        f"The last line of {part.name} has no line end. If it was cut off, its count may be too small."
+        for part in inspection.parts
+        if OPEN_END in part.facts
+        and part.places.get("count") == len(part.header) - 1
+        and not inspection.faults
+    ]
 
 
 def _wrapped(text: str, start: str) -> str:

@@ -39,6 +39,7 @@ def inspect_register(data: Data, by: str | None, settings: Settings) -> Inspecti
     rows = read_rows(data, by, settings)
     reports, notes = _reports(rows, settings)
     _check_span(reports, rows.origin.name)
+    notes += _hidden_total(reports, rows.districts)
     district, districts = _used(reports["district"], rows.districts)
     group, groups = _used(reports["group"], rows.groups) if by else (None, ())
     death, report, count = (reports[name].to_numpy(np.int64) for name in ("death", "report", "count"))
@@ -63,6 +64,23 @@ def _reports(rows: Rows, settings: Settings) -> tuple[pd.DataFrame, list[Note]]:
     if settings.layout is None:
         snapshots.refuse_if_cumulative(joined, rows.origin.name)
     return joined, notes + found + ([] if "count" in settings.column else _unread_counts(rows))
+
+
+def _hidden_total(reports: pd.DataFrame, districts: tuple[str, ...]) -> list[Note]:
+    """A total under a name of its own, such as Deutschland among the states."""
+    sums = np.bincount(reports["district"], reports["count"])
+    largest = int(sums.argmax())
+    if len(sums) < 3 or 2 * sums[largest] != sums.sum():
+        return []
+    balance = reports["count"].where(reports["district"] == largest, -reports["count"])
+    by_day = balance.groupby(reports["death"]).sum()
+    if by_day.any() or len(by_day) < 10:
+        return []
+    text = (
+        f"{districts[largest]!r} has as many deaths on every day as all other districts together. If it is "
+        "their total, each death is counted TWICE: remove its rows, or rename it Insgesamt."
+    )
+    return [Note("hidden-total", text, {"district": districts[largest]})]
 
 
 def _unread_counts(rows: Rows) -> list[Note]:

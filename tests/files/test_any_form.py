@@ -264,7 +264,6 @@ def test_damaged_files_give_a_result_or_an_input_error(tmp_path, ending):
     whole, rng = np.frombuffer(path.read_bytes(), np.uint8), np.random.default_rng(5)
     for _ in range(10):
         read_or_refuse(whole[: rng.integers(len(whole))].tobytes(), {})
-        if ending != ".xls":  # it has no checksum, and a changed size can ask for any amount of memory
-            changed = whole.copy()
-            changed[rng.integers(len(whole), size=2)] = rng.integers(256, size=2)
-            read_or_refuse(changed.tobytes(), {"skip_bad_rows": True})
+        changed = whole.copy()
+        changed[rng.integers(len(whole), size=2)] = rng.integers(256, size=2)
+        read_or_refuse(changed.tobytes(), {"skip_bad_rows": True})

@@ -152,6 +152,7 @@ def test_weeks_of_report_are_never_before_their_deaths(tmp_path):
         (["19.869", "20.123"], "integer", [19869, 20123]),
         (["1,234", "1 234", "1\u202f234", "1'234", "−3", "+4"], "integer", [1234] * 4 + [-3, 4]),
         (["1.234,00", "3,0", "1e+05"], "integer", [1234, 3, 100000]),
+        (["1.234E+03", "1E+00"], "integer", [1234, 1]),
         (["1.000", "0.000", "12.000"], "integer", [1, 0, 12]),
         (["1.5", "x", "-", "inf", "1_0"], "integer", [np.nan, np.nan, 0, np.nan, np.nan]),
         (["1.234", "2.5"], "number", [1.234, 2.5]),
@@ -207,6 +208,12 @@ def test_totals_are_not_counted_beside_their_parts(tmp_path, name):
     register = read_register(save(tmp_path / "r.csv", summed(ROWS) + whole, [*HEADER[:2], name, "Anzahl"]))
     assert register.count.sum() == len(ROWS)
     assert kinds(register) == ["total-rows"]
+
+
+def test_a_total_under_another_name_is_told(tmp_path):
+    whole = summed([(d, r, "Berlin", n) for d, r, _, n in ROWS])
+    (note,) = read_register(save(tmp_path / "r.csv", summed(ROWS) + whole)).notes
+    assert (note.kind, note.facts) == ("hidden-total", {"district": "Berlin"})
 
 
 def test_groups(tmp_path):
@@ -280,6 +287,9 @@ def test_encodings_that_are_mixed_or_foreign(tmp_path):
     path = tmp_path / "r.csv"
     path.write_bytes(as_text([HEADER, *ROWS[:99]]).encode() + as_text(ROWS[99:]).encode("cp1252"))
     assert read(path) == totals(ROWS)
+    path.write_bytes(TEXT.encode().replace(b"Neuk", b"S\xfcd-Neuk", 1))
+    with pytest.raises(sf.InputError, match="mixes UTF-8"):
+        read(path)
     path.write_bytes(TEXT.encode("cp850"))
     with pytest.raises(sf.InputError, match="--encoding cp850"):
         read(path)

@@ -98,6 +98,11 @@ class Decoder:
             if _UTF8_LETTER.search(letters) and b"\n" in chunk[:-1]:  # deliveries of both kinds, joined
                 lines = chunk.splitlines(keepends=True)
                 return b"".join(line if line.isascii() else self._as_utf8(line) for line in lines)
+            if b"\xc3" in letters and re.search(rb"\xc3[\xa0-\xbf]", chunk):
+                raise InputError(
+                    f"{self.source.name} mixes UTF-8 with another encoding within a line. Look for "
+                    "a garbled name and retype it."
+                ) from None
             return self._from_windows(chunk, letters)
         self.met.add("UTF-8")
         return chunk if chunk.endswith(b"\n") else text.encode()

@@ -230,7 +230,7 @@ def _head(start: bytes, delimiter: str, skip: bool) -> list[tuple[int, Row]]:
 def _merit(head: list[tuple[int, Row]], request: Request) -> tuple[tuple[int, int], int]:
     """The delimiter is the one that reveals the most columns, or else makes the most rows of one width."""
     rows = [row for _, row in head]
-    fit = max((request.fit(row) for row in rows if len(row) > 1), default=(0, 0))
+    fit = max(request.fits([row for row in rows if len(row) > 1]), default=(0, 0))
     return fit, records.usual_width(rows)[1]
 
 

@@ -17,6 +17,7 @@ from sterbefall.files.reading.scan import Scan
 # The signs of official tables: a dash is exactly nothing, and the others are unknown or withheld.
 _NOTHING = frozenset({"-", "–", "—"})
 _WITHHELD = MISSING | {"...", "…", "x", "X", "/"}
+_USUAL_ROWS = 10  # for each name; with fewer, a name that comes once is nothing odd
 _UNREADABLE = {"date": "is no date", "integer": "is no whole number", "number": "is no number"}
 
 
@@ -66,19 +67,18 @@ def read_field(scan: Scan, column: Column, settings: Settings, faults: Faults) -
 def _cut_names(scan: Scan, column: str, field: Field) -> Mask:
     """Last lines without a line end, whose last cell is the beginning of a name and no name of its own."""
     cut = np.zeros(len(scan.lines), bool)
-    for number, part in enumerate(scan.parts):
-        last = scan.starts[number + 1] - 1
-        if (
-            OPEN_END in part.facts
-            and part.places.get(column) == len(part.header) - 1
-            and last >= scan.starts[number]
-        ):
-            code = field.cells.codes[last]
-            name = clean(field.cells.texts[code])
-            rows = np.count_nonzero(field.where(field.parsed.values == field.parsed.values[code]))
-            cut[last] = (
-                rows == 1
-                and len(cut) > 10 * len(field.parsed.labels)
-                and any(other != name and other.startswith(name) for other in field.parsed.labels)
-            )
+    ends = [
+        end - 1
+        for part, start, end in zip(scan.parts, scan.starts, scan.starts[1:], strict=False)
+        if OPEN_END in part.facts and part.places.get(column) == len(part.header) - 1 and end > start
+    ]
+    values, labels = field.parsed.values, field.parsed.labels
+    if not ends or len(cut) <= _USUAL_ROWS * len(labels):
+        return cut
+    weights = field.cells.weights()
+    for row in ends:
+        code = field.cells.codes[row]
+        name = clean(field.cells.texts[code])
+        is_alone = weights[values == values[code]].sum() == 1
+        cut[row] = is_alone and any(label != name and label.startswith(name) for label in labels)
     return cut

@@ -14,6 +14,7 @@ from sterbefall.files.reading.date_forms import is_value
 HEAD_ROWS = 200  # a header is looked for in so many rows that are not empty
 
 Row = list[str]
+_LOOK_AHEAD = 15
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _ADDITION = re.compile(r"\(.*?\)|\[.*?\]|\s\d\)$|[¹²³]|^(ï»¿|ï\.\.)")
 
@@ -70,9 +71,18 @@ class Request:
         found = [column for column in self.columns if self.positions(column, row)]
         return sum(map(self.is_required, found)), len(found)
 
+    def fits(self, head: Sequence[Row]) -> list[tuple[int, int]]:
+        """Of the rows in order, until a little after the first that has all required columns."""
+        needed, fits, end = sum(map(self.is_required, self.columns)), list[tuple[int, int]](), len(head)
+        while len(fits) < end:
+            fits.append(self.fit(head[len(fits)]))
+            if fits[-1][0] == needed:
+                end = min(end, len(fits) + _LOOK_AHEAD)
+        return fits
+
     def header_in(self, head: Sequence[Row]) -> int:
         """The position of the row that fits best. Of equal ones, it is the first with the most labels."""
-        fits = [self.fit(row) for row in head]
+        fits = self.fits(head)
         best = max(fits)
         if best == (0, 0):
             return plain_header(head)

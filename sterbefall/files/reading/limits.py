@@ -11,7 +11,6 @@ DISTINCT_VALUES = 2_000_000
 FILES = 10_000
 YEARS = 60
 GROUPS = 5_000
-WEEKS_TIMES_GROUPS = 3_000_000
 
 
 def enforce(size: int, limit: int, subject: str, unit: str, fix: str) -> None:

@@ -12,11 +12,15 @@ from sterbefall.files.reading.cells import Cells, Parsed, clean, shown
 LARGEST_WHOLE = 10**11  # above any population, and the sum of the most rows allowed still fits 64 bits
 
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d+)?")
-_WRITTEN = {
-    ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
-    ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
-}
 _OTHER = {".": ",", ",": "."}
+_WRITTEN = {
+    mark: re.compile(
+        rf"[+-]?([1-9]\d{{0,2}}([{other}]\d{{3}})+([{mark}]\d+)?"  # thousands never have an exponent
+        rf"|(\d+([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?)",
+        re.ASCII,
+    )
+    for mark, other in _OTHER.items()
+}
 
 Readings = dict[str, NDArray[np.float64]]  # by decimal mark, a value per text
 

@@ -98,7 +98,9 @@ class Plan:
         }
 
     def _is_data(self, row: Row) -> bool:
-        return self._has(list(enumerate(map(clean, row))), self.values)
+        return bool(self.values) and all(
+            place < len(row) and is_value(clean(row[place])) for place in self.values
+        )
 
     @staticmethod
     def _has(filled: list[tuple[int, str]], places: tuple[int, ...]) -> bool:

@@ -17,6 +17,7 @@ _SETTLED = (
 )  # weeks that a week of death must be old to show the speed; the first that leaves enough
 _USUAL_WEEKS = 26
 _MISSED_DEATHS = 20  # reports that must have been due before their absence is more than chance
+_LONG_SILENCE = 3  # weeks; a shorter one that is over needs no attention
 _SHOWN = 6
 
 
@@ -50,6 +51,7 @@ def findings(register: Register, last_week: int) -> list[Note]:
     arrivals, first = _arrivals(register, last_week)
     everywhere = _silences(arrivals.sum(axis=1))
     notes = [_gaps(everywhere, first)] if everywhere else []
+    notes += _silent_districts(arrivals, first, register.districts)
     return notes + _withdrawals(register) + _lost_zeros(register.districts)
 
 
@@ -88,7 +90,7 @@ def _span(run: range, first: int) -> str:
 
 
 def _newest(texts: list[str]) -> str:
-    earlier = f" (and {len(texts) - _SHOWN} earlier)" if len(texts) > _SHOWN else ""
+    earlier = f" (and {len(texts) - _SHOWN} more)" if len(texts) > _SHOWN else ""
     return ", ".join(texts[-_SHOWN:]) + earlier
 
 
@@ -97,6 +99,23 @@ def _gaps(runs: list[range], first: int) -> Note:
         "delivery-gaps",
         f"Gaps in the deliveries: nothing came in {_newest([_span(run, first) for run in runs])}.",
     )
+
+
+def _silent_districts(arrivals: np.ndarray, first: int, districts: tuple[str, ...]) -> list[Note]:
+    """Only the weeks count in which others delivered."""
+    active = np.flatnonzero(arrivals.any(axis=1))
+    found = [
+        (run.stop, len(run), f"{name} in {_span(range(active[run[0]], active[run[-1]] + 1), first)}")
+        for position, name in enumerate(districts)
+        for run in _silences(arrivals[active, position])
+    ]
+    still = [text for stop, _, text in sorted(found) if stop == len(active)]
+    past = [text for stop, length, text in sorted(found) if stop < len(active) and length >= _LONG_SILENCE]
+    texts = {
+        "Districts that are silent up to the newest week": still,
+        "Districts that were silent for a time": past,
+    }
+    return [Note("silent-districts", f"{text}: {_newest(names)}.") for text, names in texts.items() if names]
 
 
 def _withdrawals(register: Register) -> list[Note]:

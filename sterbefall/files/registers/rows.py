@@ -171,7 +171,7 @@ def _labels(
     rows: Scan, fields: dict[str, Field], name: str | None, keep: Mask
 ) -> tuple[np.ndarray, tuple[str, ...], list[Note]]:
     """A death without a district is still a death, so it gets a district of its own."""
-    if name not in fields or not fields[name].parsed.labels:
+    if name not in fields:
         return np.zeros(len(keep), np.int16), (NO_DISTRICT,), []
     labels, heading = fields[name].parsed.labels, rows.heading(name)
     fix = "Use a coarser column" + (", or none with --column district=" if name == DISTRICT.name else ".")
