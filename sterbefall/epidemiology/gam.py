@@ -4,6 +4,8 @@ Every region has every day and one weight. So the curves, which sum to zero over
 all other terms, and the fit falls into small parts whose cost grows linearly with the regions.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import null_space
@@ -18,14 +20,35 @@ _DAYS_PER_KNOT = 4
 _PENALTIES = np.logspace(-5, 6, 45)
 
 
+@dataclass(frozen=True)
+class _Rest:
+    """What no term can explain: how regions stray from their state's course. It enters each part's score."""
+
+    squares: float
+    freedom: int
+
+
 def smooth(log_r: Floats, weights: Floats, regions: Regions) -> Floats:
     """The fitted values (region, day). `weights` (region,) are positive."""
-    means = log_r.mean(axis=1)
-    fitted = _curves(log_r - means[:, None], weights, regions)
-    return fitted + _levels(means, weights, regions)[:, None]
+    means, days = log_r.mean(axis=1), log_r.shape[1]
+    deviations = log_r - means[:, None]
+    totals = np.bincount(regions.state, weights)
+    courses = (
+        np.array([np.bincount(regions.state, weights * day) for day in deviations.T]).T / totals[:, None]
+    )
+    rest = _Rest(
+        squares=float(weights @ ((deviations - courses[regions.state]) ** 2).sum(axis=1)),
+        freedom=(len(means) - len(totals)) * (days - 1),
+    )
+    line, wiggly = np.vander(np.linspace(-1, 1, days), 2), _p_spline(days)
+    curves = [
+        _penalised_fit(course, np.full(days, total), line, wiggly, rest)
+        for course, total in zip(courses, totals, strict=True)
+    ]
+    return np.array(curves)[regions.state] + _levels(means, weights * days, regions, rest)[:, None]
 
 
-def _levels(means: Floats, weights: Floats, regions: Regions) -> Floats:
+def _levels(means: Floats, weights: Floats, regions: Regions, rest: _Rest) -> Floats:
     plain = [np.eye(len(regions.states))[regions.state]]
     wiggly = np.zeros((len(means), 0))
     if regions.density is not None:
@@ -34,18 +57,7 @@ def _levels(means: Floats, weights: Floats, regions: Regions) -> Floats:
         places = _on_a_plane(regions.centroid)
         plain.append(places)
         wiggly = _thin_plate(places)
-    return _penalised_fit(means, weights, np.hstack(plain), wiggly)
-
-
-def _curves(deviations: Floats, weights: Floats, regions: Regions) -> Floats:
-    days = deviations.shape[1]
-    line, wiggly = np.vander(np.linspace(-1, 1, days), 2), _p_spline(days)
-    fitted = np.empty_like(deviations)
-    for state in range(len(regions.states)):
-        inside = regions.state == state
-        mean = np.average(deviations[inside], axis=0, weights=weights[inside])
-        fitted[inside] = _penalised_fit(mean, np.ones(days), line, wiggly)
-    return fitted
+    return _penalised_fit(means, weights, np.hstack(plain), wiggly, rest)
 
 
 def _on_a_plane(centroid: Floats) -> Floats:
@@ -85,17 +97,18 @@ def _unit_penalty(basis: Floats, penalty: Floats) -> Floats:
     return basis @ (vectors[:, keep] / np.sqrt(values[keep]))
 
 
-def _penalised_fit(y: Floats, weights: Floats, plain: Floats, wiggly: Floats) -> Floats:
+def _penalised_fit(y: Floats, weights: Floats, plain: Floats, wiggly: Floats, rest: _Rest) -> Floats:
     """Weighted least squares with a ridge on the `wiggly` columns, chosen by generalised cross-validation."""
     root = np.sqrt(weights / weights.mean())
     free, _ = _directions(plain * root[:, None])
     wiggly = wiggly * root[:, None]
     bent, lengths = _directions(wiggly - free @ (free.T @ wiggly), np.linalg.norm(wiggly))
-    rest = y * root - free @ (free.T @ (y * root))
+    left = y * root - free @ (free.T @ (y * root))
     kept = lengths**2 / (lengths**2 + _PENALTIES[:, None] * lengths[:1] ** 2)  # (penalty, direction)
-    residuals = rest - (kept * (bent.T @ rest)) @ bent.T  # (penalty, row)
-    spare = np.maximum(len(y) - free.shape[1] - kept.sum(axis=1), 1e-9)
-    return y - residuals[np.argmin((residuals**2).sum(axis=1) / spare**2)] / root
+    residuals = left - (kept * (bent.T @ left)) @ bent.T  # (penalty, row)
+    spare = np.maximum(len(y) - free.shape[1] - kept.sum(axis=1) + rest.freedom, 1e-9)
+    squares = weights.mean() * (residuals**2).sum(axis=1) + rest.squares
+    return y - residuals[np.argmin(squares / spare**2)] / root
 
 
 def _directions(columns: Floats, scale: float | np.floating = 1.0) -> tuple[Floats, Floats]:

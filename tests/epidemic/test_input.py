@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sterbefall as sf
 
@@ -235,3 +237,39 @@ def test_a_series_that_does_not_fit_is_named(change, words, cases, regions, deat
     result = sf.epidemic(cases, regions=regions, deaths=change(deaths).reset_index())
     assert finite(result)
     assert noted(result, words)
+
+
+EXTREMES = {
+    "reporting.case_delay": (0, 21),
+    "reporting.death_delay": (0, 120),
+    "reporting.deaths_settled": (0, 120),
+    "under_reporting.initial": (1, 1000),
+    "reproduction.window": (1, 14),
+    "reproduction.distance": (1, 14),
+    "reproduction.cap": (1, 20),
+    "measures.effect": (0, 5),
+    "stages.exposed": (1, 365),
+    "stages.icu": (1, 365),
+    "stages.immune": (1, 100_000),
+    "branching.symptomatic": (0.001, 1),
+    "branching.icu": (0, 1),
+    "branching.highest_fatality": (0, 1),
+}
+
+
+@given(
+    chosen=st.fixed_dictionaries({}, optional={key: st.sampled_from(ends) for key, ends in EXTREMES.items()}),
+    days=st.sampled_from([60, 150]),
+    level=st.sampled_from([1, 1000]),
+    weeks=st.sampled_from([1, 12]),
+)
+def test_every_allowed_setting_gives_finite_results(simulate, country, config, chosen, days, level, weeks):
+    regions = country(5)
+    cases = simulate(np.exp(0.3 * np.sin(np.arange(days) / 10)), regions, level)
+    beds = cases.groupby("date")["cases"].sum().reset_index(name="icu_beds")
+    own = config("\n".join(f"{key} = {value}" for key, value in chosen.items()))
+    result = sf.epidemic(
+        cases.assign(deaths=cases["cases"] // 50), regions=regions, icu=beds, config=own, weeks=weeks
+    )
+    assert finite(result)
+    assert result.table.eval("lower <= estimate <= upper").all()

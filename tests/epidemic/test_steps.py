@@ -95,6 +95,8 @@ def by_mgcv(log_r, weights, regions, folder):
         pytest.skip("R is not installed")
     region, day = (axis.ravel() for axis in np.indices(log_r.shape))
     lat, lon = regions.centroid[region].T
+    # Both get the same map: one on which a step east is as long as a step north.
+    lon = lon * np.cos(np.radians(lat.mean()))
     columns = {"y": log_r.ravel(), "day": day, "lat": lat, "lon": lon, "density": regions.density[region]}
     table = pd.DataFrame(columns).assign(
         state=[f"s{state}" for state in regions.state[region]], weight=weights[region] / weights.mean()
@@ -122,6 +124,7 @@ def test_gam_agrees_with_mgcv_and_finds_the_truth(tmp_path):
 
 
 def test_gam_agrees_with_mgcv_on_the_german_counties(shared, tmp_path, monkeypatch):
+    """In summer, few cases make R noisy, and the choice of smoothness matters most."""
     calls, smooth = [], gam.smooth
 
     def watched(log_r, weights, regions):
@@ -130,7 +133,7 @@ def test_gam_agrees_with_mgcv_on_the_german_counties(shared, tmp_path, monkeypat
 
     monkeypatch.setattr(gam, "smooth", watched)
     folder = shared / "data/epidemic"
-    sf.epidemic(folder / "county_daily.csv.gz", regions=folder / "counties.csv", as_of="2020-11-09")
+    sf.epidemic(folder / "county_daily.csv.gz", regions=folder / "counties.csv", as_of="2020-07-06")
     [(log_r, weights, regions)] = calls
     theirs = by_mgcv(log_r, weights, regions, tmp_path)
     assert np.corrcoef(smooth(log_r, weights, regions).ravel(), theirs)[0, 1] > 0.98
