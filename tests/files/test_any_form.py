@@ -42,7 +42,7 @@ def registers(draw):
     rows = saving.simulate(
         seed=draw(st.integers(0, 999)),
         weeks=draw(st.integers(6, 10)),
-        per_week=draw(st.integers(8, 14)),
+        per_week=draw(st.integers(8, 30)),
         districts=draw(st.lists(st.sampled_from(DISTRICTS), min_size=1, max_size=4, unique=True)),
         start=draw(st.dates(dt.date(2001, 1, 1), dt.date(2024, 12, 31))),
     )

@@ -273,10 +273,11 @@ def test_counts_under_an_unknown_name_are_told(tmp_path):
         TEXT.replace(",01,", ',="01",').replace(",Neukölln,", ', "Neukölln",'),
         TEXT.replace("\n", "\r\r\n") + "\x1a",
         TEXT.rstrip("\n"),
+        as_text([["", *row] for row in [HEADER, *ROWS]]) + "Stand:,23.06.2021,,,\n",
         "# Abzug\n" * 30 + TEXT + f"Summe,,,{len(ROWS)}\n",
         as_text([["Lieferung 1"], HEADER, *ROWS[:99], [], ["Lieferung 2"], HEADER, *ROWS[99:]]),
     ],
-    ids=["row names", "last delimiter", "padding", "quotes", "dos", "no line end", "sum", "joined"],
+    ids=["row names", "last delimiter", "padding", "quotes", "dos", "no line end", "stand", "sum", "joined"],
 )
 def test_layouts_of_text(tmp_path, text):
     (tmp_path / "r.csv").write_bytes(text.encode())

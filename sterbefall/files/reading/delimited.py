@@ -12,6 +12,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.options import Settings
 from sterbefall.files.reading import arrow, limits, records
 from sterbefall.files.reading.cells import Cells, clean
+from sterbefall.files.reading.cut import is_cut
 from sterbefall.files.reading.date_forms import is_value
 from sterbefall.files.reading.decoding import Decoder, count_lines
 from sterbefall.files.reading.header import HEAD_ROWS, Request, Row
@@ -22,7 +23,7 @@ from sterbefall.files.reading.sources import Source
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SEP_LINE = re.compile(rb'\s*"?sep=([^"\n\x80-\xff])"?[,;\t ]*\n', re.I)
 _TEXTS = pa.dictionary(pa.int32(), pa.string())
-_TAIL_BYTES = 4_000
+_EDGE_BYTES = 2_000
 _HEAD_LINES = 5 * HEAD_ROWS
 _HEAD_BYTES = 2 * limits.LINE_BYTES
 
@@ -75,46 +76,20 @@ class TextPage:
         return rows
 
     def blocks(self, plan: Plan) -> Iterator[Block]:
-        line, pending = 1, list[str]()
+        line, pending = plan.line, list[str]()
         width = records.usual_width(plan.sample or [plan.header])[0]
-        for chunk in self._chunks_from(plan.line):
+        for chunk, is_edge in _with_edges(_from_line(self._decoder.chunks(), plan.line)):
             self._ends_open = not chunk.endswith(b"\n")
-            line = max(line, plan.line)
-            block = (
-                None
-                if pending or line == plan.line or self._ends_open
-                else self._regular(chunk, line, width, plan)
-            )
-            if block is None:
-                found, pending, line = records.split_lines(
-                    pending + records.lines_of(chunk), self._delimiter, line, final=self._ends_open
-                )
-                yield self._block(found, plan)
-            else:
+            if not (pending or is_edge) and (block := self._regular(chunk, line, width, plan)):
                 line += count_lines(chunk)
-                yield block
+            else:
+                lines = pending + records.lines_of(chunk)
+                found, pending, line = records.split_lines(
+                    lines, self._delimiter, line, final=self._ends_open
+                )
+                block = self._block(found, plan)
+            yield block
         yield self._block(records.split_lines(pending, self._delimiter, line, final=True)[0], plan)
-
-    def _chunks_from(self, line: int) -> Iterator[bytes]:
-        """The header and the last lines come in chunks of their own, so that they do not slow the rest."""
-        skip = line - 1
-        waiting = b""
-        for chunk in self._decoder.chunks():
-            if skip >= 0:
-                *above, chunk = chunk.split(b"\n", skip)
-                skip -= len(above)
-                if skip or not chunk:
-                    continue
-                header, end, chunk = chunk.partition(b"\n")
-                if header.count(b'"') % 2:  # a name that holds a line break
-                    header, end, chunk = header + end + chunk, b"", b""
-                yield header + end
-                skip = -1
-            if waiting:
-                yield waiting
-            waiting = chunk
-        tail = waiting.rfind(b"\n", 0, max(len(waiting) - _TAIL_BYTES, 0)) + 1
-        yield from filter(None, (waiting[:tail], waiting[tail:]))
 
     def _regular(self, chunk: bytes, line: int, width: int, plan: Plan) -> Block | None:
         """None unless each line is one row of the usual width."""
@@ -157,7 +132,7 @@ class TextPage:
 
     def _block(self, found: list[Record], plan: Plan) -> Block:
         rows = [(r.line, r.cells, self._shape(r, plan)) for r in found if r.line > plan.line]
-        if self._ends_open and rows and _is_cut(rows[-1][1], rows[-1][2], plan):
+        if self._ends_open and rows and is_cut(rows[-1][1], rows[-1][2], plan):
             rows[-1] = (*rows[-1][:2], Shape.CUT)
         return block_of(rows, plan)
 
@@ -173,31 +148,28 @@ class TextPage:
         return Shape.SHORT if len(row) <= max(plan.wanted) else shape
 
 
-def _is_cut(row: Row, shape: Shape, plan: Plan) -> bool:
-    """Is a last line without a line end shorter than the rows at the top, in cells or in its last one?"""
-    last = len(row) - 1
-    if shape == Shape.REMARK:
-        return last == 0 and bool(plan.values) and plan.values[0] > 0 and row[0].isalnum()
-    if shape != Shape.DATA:
-        return shape in (Shape.SHORT, Shape.QUOTE)
-    above = [other for other in plan.sample if other != row and plan.shape(other) == Shape.DATA]
-    if not above:
-        return False
-    if len(row) < min(*map(len, above), len(plan.header)):
-        return True
-    lengths = {len(clean(other[last])) for other in above if last < len(other)}
-    if last in plan.dates:  # 25.06.20 may be what is left of 25.06.2021
-        return (
-            len(above) > 2
-            and len(lengths) == 1
-            and len(clean(row[last])) < min(lengths)
-            and not _may_vary(row[last])
-        )
-    return last in plan.wanted and not clean(row[last]) and 0 not in lengths
+def _from_line(chunks: Iterator[bytes], line: int) -> Iterator[bytes]:
+    skip = line - 1
+    for chunk in chunks:
+        *above, rest = chunk.split(b"\n", skip)
+        skip -= len(above)
+        if rest and not skip:
+            yield rest
 
 
-def _may_vary(date: str) -> bool:
-    return bool(re.search(r"[./ ]\d{4}$", clean(date)))
+def _with_edges(chunks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
+    """The header and the footnotes need a closer look. As small chunks they do not slow the rest."""
+    first = next(chunks)
+    start = first.find(b"\n", _EDGE_BYTES) + 1 or len(first)
+    yield first[:start], True
+    waiting = first[start:]
+    for chunk in chunks:
+        if waiting and len(chunk) > _EDGE_BYTES:
+            yield waiting, False
+            waiting = b""
+        waiting += chunk
+    end = waiting.rfind(b"\n", 0, max(len(waiting) - _EDGE_BYTES, 0)) + 1
+    yield from (piece for piece in ((waiting[:end], False), (waiting[end:], True)) if piece[0])
 
 
 def _arrow_table(chunk: bytes, delimiter: str, width: int, places: list[int]) -> pa.Table | None:

@@ -62,7 +62,7 @@ class Scan:
         return np.repeat(np.array([value(part) for part in self.parts], dtype), np.diff(self.starts))
 
     def heading(self, column: str) -> str:
-        return next((part.heading(column) for part in self.parts if column in part.places), column)
+        return "/".join(dict.fromkeys(part.heading(column) for part in self.parts if column in part.places))
 
 
 class _Rows:
