@@ -57,7 +57,10 @@ def without(first, last, district=None):
 @pytest.mark.parametrize(
     ("rows", "finding"),
     [
-        (without("2021-W20", "2021-W21"), "nothing came in 2021-W20 to 2021-W21"),
+        (
+            [*without("2021-W20", "2021-W21"), (ROWS[0][0], dt.date(2021, 5, 19), "01", 1)],
+            "nothing came in 2021-W20 to 2021-W21",
+        ),
         (without("2021-W20", "2021-W24", "02"), "silent for a time: 02 in 2021-W20 to 2021-W24"),
         (without("2021-W48", "2022", "02"), "silent up to the newest week: 02 in 2021-W48 to 2021-W51"),
         (

@@ -129,12 +129,14 @@ def test_time_zones():
 
 
 def test_a_time_in_every_row(tmp_path):
-    rows = simulate(per_week=700)
+    rows = simulate(per_week=1200)
     timed = [
         (f"{d:%d.%m.%Y} {i % 24}:{i % 59:02d}:{i % 53:02d}", f"{r}T23:{i % 60:02d}:{i % 7:02d}-05:00", p, n)
         for i, (d, r, p, n) in enumerate(rows)
     ]
     assert read(save(tmp_path / "r.csv", timed)) == totals(rows)
+    in_berlin = totals((d, r + dt.timedelta(1), p, n) for d, r, p, n in rows)
+    assert read(pd.DataFrame(timed, columns=HEADER), timezone="Europe/Berlin") == in_berlin
 
 
 def test_weeks_of_report_are_never_before_their_deaths(tmp_path):

@@ -10,7 +10,7 @@ import pyarrow.csv as arrow_csv
 
 from sterbefall.errors import InputError
 from sterbefall.files.options import Settings
-from sterbefall.files.reading import arrow, limits, records
+from sterbefall.files.reading import limits, records
 from sterbefall.files.reading.cells import Cells, clean
 from sterbefall.files.reading.cut import is_cut
 from sterbefall.files.reading.date_forms import is_value
@@ -35,7 +35,6 @@ class TextPage:
         self.name = source.name
         self._source = source
         self._decoder = Decoder(source, settings.encoding)
-        self._exact_times = settings.timezone is not None
         self._ends_open = False
         self._values: set[str] = set()  # texts that are known to be dates or numbers
         start = self._start()
@@ -96,17 +95,10 @@ class TextPage:
         if not plan.values or width <= max(plan.wanted) or self._has_odd_quotes(chunk):
             return None
         surplus = range(len(plan.header), width)
-        table = _arrow_table(chunk, self._delimiter, width, [*plan.wanted, *surplus])
-        if table is None or any(
-            any(map(clean, arrow.cells(table[str(place)].chunk(0)).texts)) for place in surplus
-        ):
+        found = _arrow_cells(chunk, self._delimiter, width, [*plan.wanted, *surplus])
+        if found is None or any(clean(text) for place in surplus for text in found[place].texts):
             return None
-        cells = {
-            place: arrow.cells(
-                table[str(place)].chunk(0), coarse=place in plan.dates and not self._exact_times
-            )
-            for place in plan.wanted
-        }
+        cells = plan.shortened(found)
         shapes = self._shapes(chunk, cells[plan.values[0]], plan)
         keep = shapes != Shape.EMPTY
         lines = np.arange(line, line + len(shapes), dtype=np.int32)
@@ -172,7 +164,7 @@ def _with_edges(chunks: Iterator[bytes]) -> Iterator[tuple[bytes, bool]]:
     yield from (piece for piece in ((waiting[:end], False), (waiting[end:], True)) if piece[0])
 
 
-def _arrow_table(chunk: bytes, delimiter: str, width: int, places: list[int]) -> pa.Table | None:
+def _arrow_cells(chunk: bytes, delimiter: str, width: int, places: list[int]) -> dict[int, Cells] | None:
     wanted = [str(place) for place in places]
     try:
         table = arrow_csv.read_csv(
@@ -184,11 +176,14 @@ def _arrow_table(chunk: bytes, delimiter: str, width: int, places: list[int]) ->
             arrow_csv.ConvertOptions(
                 include_columns=wanted, column_types=dict.fromkeys(wanted, _TEXTS), check_utf8=False
             ),
-            memory_pool=arrow.POOL,
+            memory_pool=pa.system_memory_pool(),  # Arrow's own reserves a gigabyte, which a cap counts
         )
     except pa.ArrowInvalid:
         return None
-    return table if table.num_rows == len(table[0].chunk(0)) == count_lines(chunk) else None
+    columns = {place: table[str(place)].chunk(0) for place in places}
+    if not table.num_rows == len(columns[places[0]]) == count_lines(chunk):
+        return None
+    return {place: Cells(c.dictionary.to_pylist(), c.indices.to_numpy()) for place, c in columns.items()}
 
 
 def _head(start: bytes, delimiter: str, skip: bool) -> list[tuple[int, Row]]:

@@ -109,7 +109,7 @@ def _rows(frame: pd.DataFrame) -> list[Row]:
 
 def _block(part: pd.DataFrame, places: tuple[int, ...], plan: Plan, lines: np.ndarray) -> Block:
     cells = {wanted: _cells(part.iloc[:, place]) for wanted, place in zip(plan.wanted, places, strict=True)}
-    return Block(lines.astype(np.int32), np.full(len(part), Shape.DATA, np.int8), cells)
+    return Block(lines.astype(np.int32), np.full(len(part), Shape.DATA, np.int8), plan.shortened(cells))
 
 
 def _cells(column: pd.Series) -> Cells:

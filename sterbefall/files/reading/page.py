@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sterbefall.files.reading.cells import Cells, clean
 from sterbefall.files.reading.date_forms import is_value
 from sterbefall.files.reading.header import Row, key
+from sterbefall.files.reading.times import without_times
 
 OPEN_END = "last line"  # the fact that a page has if that line lacks its line end
 
@@ -70,6 +71,12 @@ class Plan:
     dates: tuple[int, ...]
     values: tuple[int, ...]  # the wanted dates and numbers; the first one tells a row of data at a glance
     sample: Sequence[Row]  # the first rows below the header
+    keep_zoned: bool  # whether times with a zone are needed to the minute
+
+    def shortened(self, cells: Mapping[int, Cells]) -> dict[int, Cells]:
+        """The wanted columns, with the dates freed of needless times."""
+        dates = {place: without_times(cells[place], keep_zoned=self.keep_zoned) for place in self.dates}
+        return {place: dates.get(place, cells[place]) for place in self.wanted}
 
     def shape(self, row: Row) -> Shape:
         if self.values and self.values[0] < len(row) and is_value(clean(row[self.values[0]])):
@@ -154,5 +161,5 @@ def block_of(rows: Sequence[tuple[int, Row, Shape]], plan: Plan) -> Block:
     return Block(
         np.array([line for line, _, _ in rows], np.int32),
         np.array([shape for *_, shape in rows], np.int8),
-        cells,
+        plan.shortened(cells),
     )

@@ -42,7 +42,7 @@ class Found:
     def titles(self) -> list[str]:
         return [" ".join(filter(None, map(clean, row))) for _, row in self.page.head[: self.at]]
 
-    def plan(self, request: Request, places: dict[str, int]) -> Plan:
+    def plan(self, request: Request, places: dict[str, int], settings: Settings) -> Plan:
         kinds = [(places[column.name], column.kind) for column in request.columns if column.name in places]
         return Plan(
             header=self.header,
@@ -51,6 +51,7 @@ class Found:
             dates=tuple(place for place, kind in kinds if kind == "date"),
             values=tuple(place for place, kind in kinds if kind != "text"),
             sample=[row for _, row in self.page.head[self.at + 1 :]],
+            keep_zoned=settings.timezone is not None,
         )
 
 

@@ -91,7 +91,7 @@ def scan(inputs: Inputs, request: Request, settings: Settings) -> Scan:
         tables, unread = find_tables(source, settings, request)
         notes += unread
         for table in tables:
-            parts.append(_read(table, item, request, rows))
+            parts.append(_read(table, item, request, settings, rows))
             starts.append(rows.count)
     if not rows.count:
         raise InputError(f"{_name(inputs)} is empty: it has a header, but no rows of data. Export it again.")
@@ -102,10 +102,10 @@ def scan(inputs: Inputs, request: Request, settings: Settings) -> Scan:
     return Scan(parts, np.array(starts), lines, shapes, cells, origin, tuple(notes))
 
 
-def _read(table: Found, item: int, request: Request, rows: _Rows) -> Part:
+def _read(table: Found, item: int, request: Request, settings: Settings, rows: _Rows) -> Part:
     page = table.page
     places = request.locate(table.header, page.name)
-    plan = table.plan(request, places)
+    plan = table.plan(request, places, settings)
     remarks: list[int] = []
     for block in _without_remarks(page.blocks(plan), remarks):
         rows.add(block, places)

@@ -18,6 +18,7 @@ _SETTLED = (
 _USUAL_WEEKS = 26
 _MISSED_DEATHS = 20  # reports that must have been due before their absence is more than chance
 _LONG_SILENCE = 3  # weeks; a shorter one that is over needs no attention
+_TRICKLE = 0.03  # of a recent week; a few stragglers do not make a delivery
 _SHOWN = 6
 
 
@@ -67,8 +68,9 @@ def _arrivals(register: Register, last_week: int) -> tuple[np.ndarray, int]:
 
 
 def _silences(arrivals: np.ndarray) -> list[range]:
-    """Runs of weeks with nothing, in which many reports were due at the rate of the weeks before."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], arrivals == 0, [0]])))
+    """Runs of weeks with next to nothing, in which many reports were due at the earlier rate."""
+    recent = pd.Series(arrivals).rolling(5, min_periods=1).median().shift(fill_value=0).to_numpy()
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], arrivals <= _TRICKLE * recent, [0]])))
     runs = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if start]
     return [
         run
@@ -97,7 +99,7 @@ def _newest(texts: list[str]) -> str:
 def _gaps(runs: list[range], first: int) -> Note:
     return Note(
         "delivery-gaps",
-        f"Gaps in the deliveries: nothing came in {_newest([_span(run, first) for run in runs])}.",
+        f"Gaps in the deliveries: next to nothing came in {_newest([_span(run, first) for run in runs])}.",
     )
 
 
