@@ -10,7 +10,7 @@ from scipy import special
 from sterbefall import weeks
 from sterbefall.baseline import bounds
 from sterbefall.baseline.ages import Band
-from sterbefall.baseline.deaths import Deaths, Floats, Population
+from sterbefall.baseline.deaths import NO_REGION, Deaths, Floats, Population
 from sterbefall.baseline.expectation import Expectation, Settings, expect
 from sterbefall.notes import Note
 
@@ -108,7 +108,8 @@ def coverage_notes(comparisons: Sequence[Comparison], settings: Settings) -> tup
     if max(missed) <= _POOR_COVERAGE * (1 - settings.level):
         return ()
     worst = comparisons[int(np.argmax(missed))]
-    where = f" ({worst.region}, ages {worst.group})" if len(comparisons) > 1 else ""
+    region = "" if worst.region == NO_REGION else f"{worst.region}, "
+    where = f" ({region}ages {worst.group})" if len(comparisons) > 1 else ""
     text = (
         f"Poisson bounds are too narrow for these deaths: they would have missed {max(missed):.0%} of the "
         f"reference weeks{where}. --bounds overdispersed allows for that."
