@@ -11,6 +11,8 @@ from sterbefall.publication.excess import Excess
 from sterbefall.publication.weekly import method_figures, remarks, result_figures, tables, wording
 from sterbefall.publication.weekly.edition import Edition
 
+_LITTLE = 0.05  # of a week's deaths
+
 
 @dataclass(frozen=True)
 class _Part:
@@ -34,7 +36,7 @@ def assemble(edition: Edition) -> Content:
 
 
 def _facts(edition: Edition) -> dict[str, bool]:
-    method = edition.main.method
+    method, newest = edition.main.method, edition.main.table.iloc[-1]
     return {
         **{name: name == method for name in METHODS if name not in BERLIN_METHODS},
         "fixed-estimator": method in ESTIMATORS,
@@ -49,6 +51,7 @@ def _facts(edition: Edition) -> dict[str, bool]:
         "regression": edition.illustration is not None,
         "regression-used": edition.illustration is not None and edition.illustration.is_used,
         "falling-line": edition.illustration is not None and edition.illustration.fit.slope < 0,
+        "little-arrived": method == "auto" and bool(newest["reported"] < _LITTLE * newest["estimate"]),
         "average-first": _is_average_first(edition),
         "rules": edition.parameters is not None,
         "fixed-window": edition.settings.window is not None,

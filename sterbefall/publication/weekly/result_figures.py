@@ -124,6 +124,8 @@ def draw_g(edition: Edition, figure: Figure) -> None:
     if edition.later:
         label = f"Gemeldet bis {german.short_date(weeks.monday_of(edition.later.last_week) + 6)}"
         axes.plot(*series(edition.later, first, end), color=RED, linestyle="--", label=label, zorder=1.8)
+    for line in axes.lines:
+        line.set_clip_on(False)  # a zero is a value, and its mark lies on the axis
     axes.set_ylim(0, max(1.04 * axes.get_ylim()[1], 1))
     axes.set_xlim(max(first, edition.triangle.first_week) - 0.7, end + 0.7)
     count_axis(axes)

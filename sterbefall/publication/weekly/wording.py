@@ -34,7 +34,7 @@ def result(edition: Edition) -> dict[str, str]:
 
 def _arrived(count: int) -> str:
     if count <= 0:
-        return "Gemeldet ist für diese Woche bisher nichts; die Schätzung stützt sich auf die Vorwochen."
+        return "Gemeldet ist für diese Woche bisher kein Sterbefall."
     return f"Gemeldet {'ist' if count == 1 else 'sind'} für diese Woche bisher {phrases.deaths(count)}."
 
 
