@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from sterbefall.errors import SterbefallError
+from sterbefall.rbridge.gil import LockedLibrary
 
 _INSTALL = (
     "Install R (on Debian: apt install r-base-core r-base-dev libtirpc-dev), "
@@ -71,6 +72,8 @@ def join(rinterface: Any) -> None:
     These are the steps of rpy2's `initr` without two others: it would overwrite the session's environment
     variables with those of a fresh Rscript, and end R when Python ends.
     """
+    openrlib = rinterface.openrlib
+    openrlib.rlib = LockedLibrary(openrlib.rlib, openrlib.ffi)
     with python_interrupts():
         rinterface.embedded._setinitialized()
         rinterface._rinterface._register_external_symbols()
