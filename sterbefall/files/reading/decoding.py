@@ -43,7 +43,7 @@ class Decoder:
         for chunk in self._whole_lines(self._transcoded(pieces, declared) if declared else pieces):
             self._check(chunk)
             if not chunk.isascii():
-                chunk = (chunk if declared else self._as_utf8(chunk)).replace(codecs.BOM_UTF8, b"")
+                chunk = _without_marks(chunk if declared else self._as_utf8(chunk))
             yield chunk
             self._lines += count_lines(chunk)
             limits.enforce_rows(self._lines, self.source.name)
@@ -122,6 +122,11 @@ class Decoder:
 def count_lines(chunk: bytes) -> int:
     """Several times faster than `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+
+
+def _without_marks(chunk: bytes) -> bytes:
+    """Joined files have a byte-order mark at each seam. Its first byte is much faster to look for."""
+    return chunk.replace(codecs.BOM_UTF8, b"") if codecs.BOM_UTF8[:1] in chunk else chunk
 
 
 def _newlines(text: bytes) -> bytes:
