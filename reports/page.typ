@@ -18,6 +18,8 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
     set block(spacing: 2mm)
     par(text(9.5pt, weight: "semibold", hyphenate: false)[#text(accent, name)#h(0.6em)#caption])
     set text(8pt, muted)
+    set table(inset: (x: 0.8mm, y: 1.3mm)) if not wide
+    show table: set text(if wide { 9pt } else { 8.5pt })
     body
   })
   if wide { across(whole, side: side) } else { place(side, float: true, clearance: 5mm, whole) }
@@ -66,7 +68,7 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 
 #let article(lines, authors: (), logo: none, body) = {
   set document(title: lines.title + " – " + lines.subtitle, author: authors)
-  set page(paper: "a4", margin: (x: 18mm, top: 18mm, bottom: 22mm), columns: 2, footer: footer(lines))
+  set page(paper: "a4", margin: (x: 18mm, top: 16mm, bottom: 20mm), columns: 2, footer: footer(lines))
   set columns(gutter: 6.4mm)
   masthead(lines, logo)
   body
@@ -92,6 +94,6 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
   stroke: (_, y) => (bottom: 0.3pt + rgb("#c8c8c8")),
 )
 #set table.hline(stroke: 0.5pt + muted)
-#show table: set text(9pt, black, hyphenate: false)
+#show table: set text(black, hyphenate: false)
 
 $body$

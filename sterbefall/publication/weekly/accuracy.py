@@ -29,6 +29,11 @@ class Accuracy:
     def days(self) -> list[int]:
         return sorted(set(weeks.to_days(self.rows["as_of"]).tolist()))
 
+    @property
+    def digits(self) -> int:
+        """The decimals that its errors are worth printing with."""
+        return 1 if self.rows["final"].mean() < 2000 else 0
+
     def scores(self) -> pd.DataFrame:
         return scores.summarise(self.rows, ["method", "lag"])
 

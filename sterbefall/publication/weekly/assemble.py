@@ -70,9 +70,8 @@ def _is_average_first(edition: Edition) -> bool:
 
 
 def _result(edition: Edition) -> _Part:
-    silence = [
-        note for note in edition.notes if note.kind == "missing-delivery" and not note.facts["districts"]
-    ]
+    gaps = [note for note in edition.notes if note.kind in ("missing-delivery", "unheeded-delivery")]
+    silence = [note for note in gaps if not note.facts["districts"]]
     notes = {
         "alert": " ".join(remarks.say(silence, remarks.NOTICES)),
         "notices": remarks.say(edition.notes, remarks.NOTICES),
@@ -108,9 +107,8 @@ def _regression(edition: Edition) -> _Part:
 def _rules(edition: Edition) -> _Part:
     if edition.parameters is None:
         return _Part()
-    return _Part(
-        {"tuned": german.date(edition.parameters.as_of)}, tables={"rules": tables.rules(edition.parameters)}
-    )
+    tuned = german.date(edition.parameters.as_of)
+    return _Part({"tuned": tuned, "estimators": wording.estimators(edition.parameters)})
 
 
 def _accuracy(edition: Edition) -> _Part:

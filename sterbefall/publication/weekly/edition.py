@@ -88,6 +88,7 @@ def compute(
             *date_notes,
             *triangle.notes,
             *main.estimate.notes,
+            *_unheeded(method, triangle, settings),
             *berlin_notes,
             *excess_notes,
         ),
@@ -111,6 +112,18 @@ def _beside(berlin: Berlin, triangle: Triangle, settings: Settings) -> tuple[Run
             raise
         return None, (Note("no-comparison", f"The Berlin method's estimate is left out. {error}", lags=()),)
     return run, run.estimate.notes
+
+
+def _unheeded(method: str, triangle: Triangle, settings: Settings) -> list[Note]:
+    """Only `auto` allows for a missing delivery. With any other method, readers have to be warned of one."""
+    if method == "auto" or "auto" not in METHODS:
+        return []
+    try:
+        found = METHODS["auto"](settings)(triangle).notes
+    except InputError:  # too short a history to know what a usual delivery is
+        return []
+    text = f"A delivery seems to be missing, and {method} does not allow for that. Consider --method auto."
+    return [Note("unheeded-delivery", text, note.facts) for note in found if note.kind == "missing-delivery"]
 
 
 def _later(register: Register, triangle: Triangle) -> Triangle | None:

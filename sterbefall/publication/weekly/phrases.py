@@ -43,6 +43,13 @@ def lag_dative(lag: int) -> str:
     return german.counted(lag, "einer Meldewoche", "Meldewochen")
 
 
+def lags_dative(lags: Sequence[int]) -> str:
+    if len(lags) == 1:
+        return lag_dative(lags[0])
+    is_run = len(lags) > 2 and lags[-1] - lags[0] == len(lags) - 1
+    return f"{f'{lags[0]} bis {lags[-1]}' if is_run else german.listing(map(str, lags))}{NBSP}Meldewochen"
+
+
 def weeks_dative(count: int) -> str:
     return german.counted(count, "einer Woche", "Wochen")
 

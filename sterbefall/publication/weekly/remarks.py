@@ -27,12 +27,21 @@ def _source(facts: Facts) -> str:
     return f" aus {phrases.districts(names, 'dem Bezirk', 'den Bezirken')}" if names else ""
 
 
-def _missing_delivery(facts: Facts) -> str:
+def _silence(facts: Facts) -> str:
     since = german.date(_day(facts["since"]))
-    return (
-        f"Seit dem {since} sind{_source(facts)} keine oder fast keine Meldungen eingegangen. "
-        "Die Schätzung wertet das als ausstehende Lieferung, nicht als Rückgang der Sterbefälle."
+    return f"Seit dem {since} sind{_source(facts)} keine oder fast keine Meldungen eingegangen."
+
+
+def _missing_delivery(facts: Facts) -> str:
+    reading = "Die Schätzung wertet das als ausstehende Lieferung, nicht als Rückgang der Sterbefälle."
+    return f"{_silence(facts)} {reading}"
+
+
+def _unheeded_delivery(facts: Facts) -> str:
+    warning = (
+        "Das verwendete Verfahren berücksichtigt das nicht; die Schätzung kann deutlich zu niedrig sein."
     )
+    return f"{_silence(facts)} {warning}"
 
 
 def _catch_up(facts: Facts) -> str:
@@ -83,8 +92,7 @@ def _blank_districts(facts: Facts) -> str:
 
 
 def _average_stands_in(facts: Facts) -> str:
-    lags = facts["lags"]
-    which = phrases.lag_dative(lags[0]) if len(lags) == 1 else f"{german.listing(map(str, lags))} Meldewochen"
+    which = phrases.lags_dative(facts["lags"])
     reason = {
         "nothing-arrived": "noch keine Meldung vorliegt",
         "constant": "sich keine Gerade bestimmen lässt",
@@ -101,11 +109,16 @@ def _net(count: int) -> str:
 # What bears on the newest numbers, and so stands on the first page.
 NOTICES: Wording = {
     "missing-delivery": _missing_delivery,
+    "unheeded-delivery": _unheeded_delivery,
     "catch-up": _catch_up,
     "suspect-revision": _suspect_revision,
     "holiday-week": _holiday_week,
     "skipped-rows": _skipped_rows,
     "repeated-delivery": _repeated_delivery,
+    "hidden-total": lambda facts: (
+        f"Der Bezirk {facts['district']} entspricht der Summe aller übrigen. "
+        "Die Sterbefälle sind deshalb möglicherweise doppelt gezählt."
+    ),
     "assumed-tail": _assumed_tail,
     "unjudged-interval": lambda _: (
         "Für das Berliner Verfahren ließen sich noch keine früheren Fehler messen. "
@@ -153,7 +166,7 @@ UNSAID = {
     *("unread-files", "unread-sheet", "ages-and-total", "one-row-a-death", "history", "engine"),
     # what the section on expected deaths says itself, or the sentence that takes its place
     *("fewer-reference-years", "history-mismatch", "too-few-years", "missing-counts", "unsettled-weeks"),
-    # what the table of parameters shows
+    # the record has every window and offset
     "offset-raised",
 }
 

@@ -25,6 +25,7 @@ from sterbefall.triangle import Triangle, build_triangle
 SHOWN = 26  # weeks
 _WITHHELD = 4  # the newest weeks of a data date, which figure a leaves out
 _EARLIER = (4, 8, 12)  # weeks from its other data dates to the edition's
+_ASIDE = 0.3  # weeks by which figure g sets the Berlin estimate off, so that it hides nothing
 _LOOKS = [(BLUE, "-", "o"), (RED, "--", "s"), (YELLOW, "-.", "^"), (GREY, ":", "D")]
 DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgecolor": "#5C4300", "markeredgewidth": 0.4}
 
@@ -69,14 +70,14 @@ def _draw_a(states: list[Triangle], figure: Figure) -> None:
 def figure_f(edition: Edition, accuracy: Accuracy) -> Picture:
     rows = accuracy.rows[accuracy.rows["method"] == edition.main.method]
     rows = rows[rows["lag"] == rows["lag"].min()]
-    past = weeks.week_of(weeks.to_days(rows["week"]))
+    past, mae = weeks.week_of(weeks.to_days(rows["week"])), scores.error(rows).abs().mean()
     alt = (
         f"Liniendiagramm der früheren Schätzungen und der später gezählten Sterbefälle, "
         f"{german.week_span(past[0], past[-1])}, darunter ihre Differenz als Säulen. "
-        f"Der mittlere absolute Fehler beträgt {german.number(scores.error(rows).abs().mean(), 1)}."
+        f"Der mittlere absolute Fehler beträgt {german.number(mae, accuracy.digits)}."
     )
     return picture(
-        partial(_draw_f, edition.triangle, past, rows), alt, simulated=edition.simulated, height=2.8
+        partial(_draw_f, edition.triangle, past, rows), alt, simulated=edition.simulated, height=2.6
     )
 
 
@@ -141,4 +142,6 @@ def _draw_estimates(edition: Edition, axes: Axes) -> None:
     if edition.beside:
         table = edition.beside.table
         look: dict[str, Any] = {"color": "#222222", "markersize": 3.2, "markeredgewidth": 0.7, "zorder": 5}
-        axes.plot(edition.weeks_of(table), table["estimate"], "x", label="Berliner Verfahren", **look)
+        axes.plot(
+            edition.weeks_of(table) + _ASIDE, table["estimate"], "x", label="Berliner Verfahren", **look
+        )

@@ -6,7 +6,6 @@ import pandas as pd
 from great_tables import GT, loc, style
 
 from sterbefall import weeks
-from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.publication import german
 from sterbefall.publication.tables import to_html
 from sterbefall.publication.weekly import phrases
@@ -52,23 +51,13 @@ def results(edition: Edition) -> str:
     return to_html(table, "results")
 
 
-def rules(parameters: Parameters) -> str:
-    cells = {
-        _LAG: _numbers(rule.lag for rule in parameters.rules),
-        "Schätzer": [phrases.METHOD_NAMES[rule.estimator] for rule in parameters.rules],
-        "Fenster": _numbers(rule.window for rule in parameters.rules),
-        "Versatz": _numbers(rule.offset for rule in parameters.rules),
-    }
-    return to_html(_table(cells, left=2), "rules")
-
-
 def accuracy(edition: Edition, measured: Accuracy) -> str:
     scores = measured.scores().set_index(["method", "lag"])
     lags = scores.loc[edition.main.method].index
     methods = sorted(scores.index.unique("method"), key=lambda method: method != edition.main.method)
     cells = {_LAG: _numbers(lags)}
     for method in methods:
-        cells |= _score_cells(method, scores.loc[method].reindex(lags))
+        cells |= _score_cells(method, scores.loc[method].reindex(lags), measured.digits)
     table = _table(cells, left=1).cols_label({name: name.split(":")[-1] for name in cells})
     for method in methods:
         table = table.tab_spanner(
@@ -77,12 +66,11 @@ def accuracy(edition: Edition, measured: Accuracy) -> str:
     return to_html(table, "accuracy")
 
 
-def _score_cells(method: str, scores: pd.DataFrame) -> dict[str, list[str]]:
+def _score_cells(method: str, scores: pd.DataFrame, digits: int) -> dict[str, list[str]]:
+    biases = [_NO_VALUE if pd.isna(bias) else german.signed(bias, digits) for bias in scores["bias"]]
     return {
-        f"{method}:Mittlerer Fehler": _numbers(scores["mae"], 1),
-        f"{method}:Ver{_SHY}zer{_SHY}rung": [
-            _NO_VALUE if pd.isna(bias) else german.signed(bias, 1) for bias in scores["bias"]
-        ],
+        f"{method}:Fehler": _numbers(scores["mae"], digits),
+        f"{method}:Verzer{_SHY}rung": biases,
         f"{method}:Treffer in{german.NBSP}%": _numbers(100 * scores["coverage"]),
     }
 

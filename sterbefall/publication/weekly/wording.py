@@ -4,6 +4,7 @@ import numpy as np
 
 import sterbefall
 from sterbefall import weeks
+from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.publication import german
 from sterbefall.publication.weekly import phrases
 from sterbefall.publication.weekly.accuracy import Accuracy
@@ -14,6 +15,11 @@ from sterbefall.triangle import Triangle
 
 _SUMMED = 4  # weeks
 _FEW_DATES = 20
+_ESTIMATORS = {
+    "regression": "Regression",
+    "moving-average": "gleitender Mittelwert",
+    "combination": "Kombination",
+}
 
 
 def result(edition: Edition) -> dict[str, str]:
@@ -98,6 +104,14 @@ def regression(triangle: Triangle, shown: Illustration) -> dict[str, str]:
     }
 
 
+def estimators(parameters: Parameters) -> str:
+    """Such as "gleitender Mittelwert bei einer Meldewoche; Regression bei 2 bis 10 Meldewochen"."""
+    lags: dict[str, list[int]] = {}
+    for rule in parameters.rules:
+        lags.setdefault(rule.estimator, []).append(rule.lag)
+    return "; ".join(f"{_ESTIMATORS[name]} bei {phrases.lags_dative(own)}" for name, own in lags.items())
+
+
 def accuracy(edition: Edition, measured: Accuracy) -> dict[str, str]:
     rows, days = measured.rows[measured.rows["method"] == edition.main.method], measured.days
     scores = measured.scores().set_index("method").loc[[edition.main.method]]
@@ -108,7 +122,9 @@ def accuracy(edition: Edition, measured: Accuracy) -> dict[str, str]:
         if newest["lag"] == 0
         else f"nach {phrases.lag_dative(int(newest['lag']))}",
         "settled": german.counted(measured.settled_after, "eine Woche", "Wochen"),
-        "test-error": _error(newest["mae"], rows.loc[rows["lag"] == newest["lag"], "final"].mean()),
+        "test-error": _error(
+            newest["mae"], rows.loc[rows["lag"] == newest["lag"], "final"].mean(), measured.digits
+        ),
         "test-coverage": german.percent(np.average(scores["coverage"], weights=scores["n"])),
         "test-caveat": "Weil es nur wenige Vergleichswochen gibt, sind diese Angaben selbst unsicher."
         * (len(days) < _FEW_DATES),
@@ -123,6 +139,6 @@ def _test_dates(days: list[int]) -> str:
     return f"{german.word(len(days))} frühere Datenstände {span}"
 
 
-def _error(mae: float, usual: float) -> str:
+def _error(mae: float, usual: float, digits: int) -> str:
     share = f" ({german.percent(mae / usual, 1)})" if usual > 0 else ""
-    return f"{german.number(mae, 1)}{german.NBSP}Sterbefälle{share}"
+    return f"{german.number(mae, digits)}{german.NBSP}Sterbefälle{share}"
