@@ -7,6 +7,7 @@ Each Tuesday of 2020 to 2022 is replayed with the reports that were in by then.
 import argparse
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
@@ -26,19 +27,19 @@ BANDS = {
 }
 
 
-def replay(register):
+def replay(register, method):
     """A row for each band, Tuesday and estimated week."""
     settings = Settings(holidays="DE-BE")
-    estimator = METHODS[DEFAULT](settings)
+    estimator = METHODS[method](settings)
     in_time = weeks.week_of(register.report_day) - weeks.week_of(register.death_day) <= settings.max_delay
     final = pd.Series(register.count * in_time).groupby(weeks.week_of(register.death_day)).sum()
     for tuesday in TUESDAYS:
         triangle = build_triangle(register, tuesday, settings.max_delay)
         estimate = estimator(triangle)
+        # Each week is judged by itself, so evenly spaced quantiles serve as draws, whatever the method.
+        draws = estimate.quantiles(np.arange(0.5, 1000) / 1000)
         for name, options in BANDS.items():
-            table = assess(
-                register, tuesday, triangle.last_week - estimate.lags, estimate.draws, **options
-            ).table
+            table = assess(register, tuesday, triangle.last_week - estimate.lags, draws, **options).table
             week = weeks.week_of(weeks.to_days(table["week"]))
             lag = triangle.last_week - week
             yield table.assign(
@@ -74,7 +75,9 @@ def report(rows):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    berlin = read_register(parser.parse_args().data / "registers" / "berlin_replay.csv.gz")
-    for band, band_rows in pd.concat(replay(berlin)).groupby("band", sort=False):
+    parser.add_argument("--method", choices=METHODS, default=DEFAULT)
+    arguments = parser.parse_args()
+    berlin = read_register(arguments.data / "registers" / "berlin_replay.csv.gz")
+    for band, band_rows in pd.concat(replay(berlin, arguments.method)).groupby("band", sort=False):
         print(f"\nBand: {band}")
         report(band_rows)
