@@ -1,7 +1,7 @@
 """What a user should know about a result: in English for the terminal, and as facts for the publication."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sterbefall.errors import SterbefallWarning
@@ -15,6 +15,10 @@ class Note:
     text: str
     facts: Mapping[str, object] = field(default_factory=dict, compare=False)
     lags: tuple[int, ...] | None = None  # the rows of a nowcast that it concerns; None for all of them
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def announce(notes: Iterable[Note]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sterbefall import weeks
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.register import NO_DISTRICT, Register
+from sterbefall.register import Register
 from sterbefall.weeks import Ints
 
 Floats = NDArray[np.float64]
@@ -76,8 +76,8 @@ class Triangle:
         delay = times[:, None] - np.arange(self.length)
         return np.where(delay >= 0, self.cumulative[np.arange(self.length), delay.clip(0, self.max_delay)], 0)
 
-    def pooled(self) -> "Triangle":
-        return replace(self, counts=self.counts.sum(axis=2, keepdims=True), districts=(NO_DISTRICT,))
+    def only(self, district: int) -> "Triangle":
+        return replace(self, counts=self.counts[..., [district]], districts=(self.districts[district],))
 
     def require_weeks(self, needed: int, purpose: str) -> None:
         if self.length < needed:

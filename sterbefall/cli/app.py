@@ -1,9 +1,9 @@
 """The `sterbefall` command: it finds the subcommands, and turns errors and notes into plain messages."""
 
+import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -31,8 +31,6 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 for _name in COMMANDS:
-    if not find_spec(f"sterbefall.cli.{_name}"):
-        continue
     _module = import_module(f"sterbefall.cli.{_name}")
     app.command(_name, **getattr(_module, "SETTINGS", {}))(_module.command)
 
@@ -53,6 +51,8 @@ def _options(
 
 
 def main() -> None:
+    # Arrow's own allocator reserves a gigabyte at once, which fails under a memory limit.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     progress.reporter.set(terminal.progress_bar)
     with warnings.catch_warnings():
         warnings.simplefilter("always", SterbefallWarning)

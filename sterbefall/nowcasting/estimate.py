@@ -11,6 +11,7 @@ from sterbefall.triangle import Floats, Triangle
 from sterbefall.weeks import Ints
 
 MAX_LAG = 10
+LAGS = np.arange(1, MAX_LAG + 1)  # of the methods that do not estimate the week just ended
 DRAWS = 4000
 
 
@@ -49,6 +50,12 @@ Estimate = NormalEstimate | DrawnEstimate
 Estimator = Callable[[Triangle], Estimate]
 
 
-def floor_of(triangle: Triangle, lags: Ints) -> Floats:
-    """What is reported stays reported, unless this register has taken deaths back before."""
-    return np.zeros(len(lags)) if triangle.is_revised else triangle.reported_at(lags).astype(float)
+def normal_estimate(
+    triangle: Triangle, point: Floats, mse: Floats, notes: tuple[Note, ...]
+) -> NormalEstimate:
+    """For `LAGS`. What is reported stays reported, unless this register has taken deaths back before."""
+    reported, is_open = triangle.reported_at(LAGS).astype(float), triangle.max_delay > LAGS
+    floor = np.zeros(len(LAGS)) if triangle.is_revised else reported
+    return NormalEstimate(
+        LAGS, np.where(is_open, np.maximum(point, floor), reported), np.sqrt(mse) * is_open, floor, notes
+    )

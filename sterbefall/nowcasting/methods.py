@@ -6,16 +6,28 @@ from functools import partial
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
+from sterbefall.nowcasting.chain_ladder import chain_ladder
 from sterbefall.nowcasting.estimate import Estimator
+from sterbefall.nowcasting.exponential_smoothing import exponential_smoothing
 from sterbefall.nowcasting.settings import Settings
 
-DEFAULT = "berlin"
+DEFAULT = "auto"
 BERLIN_METHODS = ("berlin", *ESTIMATORS)
+
+
+def _auto(settings: Settings) -> Estimator:
+    from sterbefall.nowcasting.auto.method import Auto  # brings scipy, which the other methods do without
+
+    return Auto(settings)
+
 
 # An estimator lives for a whole back-test, so it may keep what later dates can use again.
 METHODS: dict[str, Callable[[Settings], Estimator]] = {
+    "auto": _auto,
     "berlin": Berlin,
     **{name: partial(Berlin, only=name) for name in ESTIMATORS},
+    "chain-ladder": lambda _: chain_ladder,
+    "exponential-smoothing": lambda _: exponential_smoothing,
 }
 
 

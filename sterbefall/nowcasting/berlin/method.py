@@ -13,7 +13,7 @@ from sterbefall.nowcasting.berlin.parameters import (
     check_parameters,
 )
 from sterbefall.nowcasting.berlin.tuning import Tuner
-from sterbefall.nowcasting.estimate import MAX_LAG, NormalEstimate, floor_of
+from sterbefall.nowcasting.estimate import MAX_LAG, NormalEstimate, normal_estimate
 from sterbefall.nowcasting.settings import Settings
 from sterbefall.triangle import Triangle
 
@@ -42,15 +42,9 @@ class Berlin:
         points, stood_in = zip(*(_apply(triangle, rule) for rule in rules), strict=True)
         if any(rule.estimator != "moving-average" for rule in rules):
             notes += search_notes(triangle)
-        lags = np.array([rule.lag for rule in rules])
-        is_open = lags < triangle.max_delay
-        floor = floor_of(triangle, lags)
-        return NormalEstimate(
-            lags=lags,
-            point=np.where(is_open, np.maximum(points, floor), triangle.reported_at(lags)),
-            deviation=np.sqrt([rule.mse for rule in rules]) * is_open,
-            floor=floor,
-            notes=(*notes, *self._offset_notes(), *_unjudged_notes(rules), *_stand_in_notes(stood_in)),
+        notes += [*self._offset_notes(), *_unjudged_notes(rules), *_stand_in_notes(stood_in)]
+        return normal_estimate(
+            triangle, np.array(points), np.array([rule.mse for rule in rules]), tuple(notes)
         )
 
     def _offset_notes(self) -> list[Note]:

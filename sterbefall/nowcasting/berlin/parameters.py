@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
-from sterbefall.notes import Note
+from sterbefall.notes import Note, listed
 from sterbefall.triangle import Triangle
 
 ESTIMATORS = ("regression", "moving-average", "combination")
@@ -44,8 +44,7 @@ def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:
         text = f"The parameters are over a year old (tuned as of {tuned}). Run tune again."
         notes.append(Note("old-parameters", text, {"tuned": str(tuned)}))
     if differing := sorted(set(parameters.districts) ^ set(triangle.districts)):
-        names = ", ".join(differing[:5]) + (", ..." if len(differing) > 5 else "")
-        text = f"The parameters were made for other districts (not in both: {names}). Run tune again."
+        text = f"The parameters were made for other districts (not in both: {listed(differing)}). Run tune again."
         notes.append(Note("other-districts", text, {"districts": differing}))
     if parameters.max_delay != triangle.max_delay:
         text = (

@@ -1,0 +1,76 @@
+"""Shares the total's draws out among groups, so that they add up in every draw."""
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sterbefall.errors import InputError
+from sterbefall.notes import Note
+from sterbefall.nowcasting.auto.level import MEMORY
+from sterbefall.nowcasting.auto.method import LAGS, Auto
+from sterbefall.nowcasting.auto.units import still_reporting
+from sterbefall.nowcasting.estimate import DRAWS, DrawnEstimate
+from sterbefall.nowcasting.settings import Settings
+from sterbefall.triangle import Floats, Triangle
+from sterbefall.weeks import Ints
+
+MOST_GROUPS = 1000
+
+
+def split_by_group(total: DrawnEstimate, groups: Triangle, settings: Settings) -> list[DrawnEstimate]:
+    """`groups` has the groups in the place of the districts."""
+    if len(groups.districts) > MOST_GROUPS:
+        raise InputError(
+            f"--by has {len(groups.districts):,} groups, over {MOST_GROUPS:,}. Use coarser groups."
+        )
+    auto = Auto(settings)
+    rng = auto.random(groups)
+    reported = groups.within(groups.max_delay)[::-1][LAGS]  # [lag, group]
+    change = (total.draws - reported.sum(axis=1)).astype(np.int64)
+    rates = _rates(auto, groups, rng)
+    # Pair the draws by rank, so that a high total goes with the shares that make for one.
+    rates = rates[np.argsort(rates.sum(axis=(1, 2)))[np.argsort(np.argsort(change.sum(axis=1)))]]
+    draws = rng.multinomial(change.clip(0), rates / rates.sum(axis=2, keepdims=True))
+    draws += reported - _withdrawn(-change.clip(max=0), reported.clip(0), rng)
+    points = np.array([_points(draws[:, lag], total.point[lag]) for lag in LAGS])
+    return [
+        DrawnEstimate(
+            LAGS, points[:, position], draws[..., position].astype(float), _notes_for(name, total, groups)
+        )
+        for position, name in enumerate(groups.districts)
+    ]
+
+
+def _notes_for(group: str, total: DrawnEstimate, groups: Triangle) -> tuple[Note, ...]:
+    """Where the groups are the districts, a note about some of them is none of the others' concern."""
+
+    def concerns(note: Note) -> bool:
+        named = note.facts.get("districts")
+        return not isinstance(named, list) or group in named or set(named).isdisjoint(groups.districts)
+
+    return tuple(filter(concerns, total.notes))
+
+
+def _rates(auto: Auto, groups: Triangle, rng: np.random.Generator) -> Floats:
+    """[draw, lag, group], from the same model with each group as a unit: all share one level and one ladder."""
+    counts = groups.counts[-MEMORY:]
+    active = still_reporting(counts)
+    rates = np.zeros((DRAWS, len(LAGS), counts.shape[2]))
+    with threadpool_limits(1):
+        for group, rate in zip(active, auto.fit(groups, counts[..., active], rng).rates, strict=True):
+            rates[..., group] = rate[LAGS].T + 1e-100
+    return rates
+
+
+def _withdrawn(count: Ints, reported: Ints, rng: np.random.Generator) -> Ints:
+    """[draw, lag, group]: `count` of the reported deaths, drawn without replacement."""
+    taken = np.zeros((*count.shape, reported.shape[1]), np.int64)
+    for draw, lag in zip(*np.nonzero(count), strict=True):
+        taken[draw, lag] = rng.multivariate_hypergeometric(reported[lag], count[draw, lag])
+    return taken
+
+
+def _points(draws: Ints, total: float) -> Floats:
+    """Medians do not add up. So all groups take the same quantile, the one at which they give the total."""
+    ordered = np.sort(draws, axis=0)
+    sums, first = np.unique(ordered.sum(axis=1), return_index=True)
+    return np.array([np.interp(total, sums, column) for column in ordered[first].T])

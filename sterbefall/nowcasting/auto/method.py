@@ -1,0 +1,131 @@
+"""From a triangle to joint draws of the final counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sterbefall import weeks
+from sterbefall.notes import Note
+from sterbefall.nowcasting.auto.completeness import learn_completeness
+from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
+from sterbefall.nowcasting.auto.level import MEMORY, level_prior, share_prior
+from sterbefall.nowcasting.auto.posterior import join_priors, missing_rates
+from sterbefall.nowcasting.auto.signals import read_signals
+from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
+from sterbefall.nowcasting.deliveries import delivery_notes
+from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, DrawnEstimate
+from sterbefall.nowcasting.settings import Settings
+from sterbefall.nowcasting.working_days import days_lost, public_holidays
+from sterbefall.triangle import Floats, Triangle
+from sterbefall.weeks import Ints
+
+SHORTEST_HISTORY = 13
+LAGS = np.arange(MAX_LAG + 1)
+OPEN_WEEKS, MOST_OPEN_WEEKS = 13, 26
+_TAIL_DOUBT = 0.5  # on the log scale, before any week has been followed to the maximum delay
+_TAIL_START, _TAIL_SHARE = 8, 0.06
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    units: Units
+    ladder: Ladder
+    rates: Iterator[Floats]  # for each unit, [lag, draw]
+
+
+class Auto:
+    def __init__(self, settings: Settings) -> None:
+        self._seed = settings.seed
+        self._holidays = public_holidays(settings.holidays)
+
+    def __call__(self, triangle: Triangle) -> DrawnEstimate:
+        triangle.require_weeks(SHORTEST_HISTORY, "a nowcast")
+        counts, rng = triangle.counts[-MEMORY:], self.random(triangle)
+        changed = have_changed(counts)
+        counts = (
+            counts.sum(axis=2, keepdims=True) if changed else pool_small(counts[..., still_reporting(counts)])
+        )
+        # The matrices are small: more threads only get in each other's way.
+        with threadpool_limits(1):
+            fit = self.fit(triangle, counts, rng)
+            rate = sum(fit.rates, np.zeros((1, 1)))[LAGS].T
+        missing = rng.poisson(_with_tail_doubt(rate, fit.ladder, triangle.max_delay, rng).clip(max=1e12))
+        change = (missing - _withdrawals(fit, rng)) * (triangle.max_delay > LAGS)
+        draws = (triangle.reported_at(LAGS) + change).clip(0).astype(float)
+        notes = [
+            *delivery_notes(triangle),
+            *_change_notes(changed),
+            *self._holiday_notes(triangle),
+            *_tail_notes(triangle, fit.ladder),
+        ]
+        return DrawnEstimate(LAGS, np.median(draws, axis=0), draws, tuple(notes))
+
+    def random(self, triangle: Triangle) -> np.random.Generator:
+        return np.random.default_rng([self._seed, abs(triangle.last_week)])
+
+    def fit(self, triangle: Triangle, counts: Ints, rng: np.random.Generator) -> Fit:
+        """For the newest weeks of the triangle, with counts [week, delay, unit]."""
+        length = len(counts)
+        units = make_units(
+            np.pad(counts, ((0, 0), (0, max(MOST_OPEN_WEEKS - triangle.max_delay, 0)), (0, 0)))
+        )
+        ladder = fit_ladder(units, triangle.max_delay)
+        slow = np.argmax(_pooled_share(ladder) >= 0.9)
+        open_weeks = min(max(OPEN_WEEKS, slow) + units.gap[-1].min(), MOST_OPEN_WEEKS, length - 2)
+        lost = days_lost(range(triangle.last_week - length + 1, triangle.last_week + 1), self._holidays)
+        signals = read_signals(units, ladder, lost, open_weeks)
+        prior = join_priors(
+            level_prior(ladder.final[:-open_weeks].sum(axis=1), open_weeks),
+            share_prior(ladder.final, open_weeks),
+            learn_completeness(units, ladder, signals, triangle.max_delay),
+        )
+        return Fit(units, ladder, missing_rates(prior, units.reported[::-1][:open_weeks].T, DRAWS, rng))
+
+    def _holiday_notes(self, triangle: Triangle) -> list[Note]:
+        lost = int(days_lost(range(triangle.last_week, triangle.last_week + 1), self._holidays).sum())
+        week = weeks.iso_label(triangle.last_week)
+        text = f"Holidays or the Christmas closure took {lost} of the working days of {week}; this is allowed for."
+        return [Note("holiday-week", text, {"week": week, "working_days_lost": lost}, ())] if lost else []
+
+
+def _pooled_share(ladder: Ladder) -> Floats:
+    """[delay]"""
+    size = ladder.final[-26:].mean(axis=0) + 1e-9
+    return ladder.share @ size / size.sum()
+
+
+def _with_tail_doubt(rate: Floats, ladder: Ladder, max_delay: int, rng: np.random.Generator) -> Floats:
+    """The late tail is known from old weeks only, and may have changed since, for all weeks alike."""
+    missing = (1 - _pooled_share(ladder)).clip(0)
+    start = max(_TAIL_START, int(np.argmax(missing < _TAIL_SHARE)))
+    tail = np.minimum(rate, missing[LAGS.clip(start)] * ladder.final.sum(axis=1)[::-1][LAGS])
+    doubt = _TAIL_DOUBT / np.sqrt(1 + max(len(ladder.final) - max_delay, 0) / 52)
+    return rate + tail * (rng.lognormal(-(doubt**2) / 2, doubt, (len(rate), 1)) - 1)
+
+
+def _withdrawals(fit: Fit, rng: np.random.Generator) -> Floats:
+    """[draw, lag]: deaths that will be taken back, in the proportion of a past week drawn at random."""
+    final = fit.ladder.final.sum(axis=1)
+    past = (fit.units.excess[:, LAGS] / (final[:, None] + 1))[: -len(LAGS)][-26:]
+    return np.round(rng.choice(past, DRAWS) * final[::-1][LAGS])
+
+
+def _change_notes(changed: bool) -> list[Note]:
+    text = "A district has appeared, or deaths have moved between districts, so all are modelled as one."
+    return [Note("districts-changed", text)] if changed else []
+
+
+def _tail_notes(triangle: Triangle, ladder: Ladder) -> list[Note]:
+    seen = len(ladder.final) - 1
+    if seen >= triangle.max_delay:
+        return []
+    share = float(1 - _pooled_share(ladder)[seen])
+    text = (
+        f"The history shows delays of up to {seen} weeks. A further {share:.2%} of deaths are assumed to be "
+        f"reported later, within {triangle.max_delay} weeks."
+    )
+    return [
+        Note("assumed-tail", text, {"observed_delay": seen, "max_delay": triangle.max_delay, "share": share})
+    ]

@@ -1,0 +1,74 @@
+"""The units that are modelled apart: the large districts, and the rest as one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sterbefall.nowcasting.deliveries import STOPPED_AFTER, arrivals_of, gaps
+from sterbefall.nowcasting.development import by_time
+from sterbefall.triangle import Floats
+from sterbefall.weeks import Ints
+
+MOST_UNITS = 16
+SMALLEST_UNIT = 5  # deaths a week
+_SPANS = (3, 6, 13)  # weeks over which a change of districts is looked for
+_BASELINE = 26
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    cumulative: Floats  # [week, delay, unit]; never falls, and never exceeds today's count
+    excess: Floats  # [week, delay]: what was reported by then and has been withdrawn since
+    gap: Ints  # [time, unit]: weeks since the last delivery
+
+    @property
+    def reported(self) -> Floats:
+        """[week, unit]"""
+        return self.cumulative[:, -1]
+
+
+def make_units(counts: Ints) -> Units:
+    """From counts [week, delay, unit]."""
+    cumulative = counts.cumsum(axis=1, dtype=float)
+    capped = np.minimum(cumulative, cumulative[:, -1:])
+    rising = np.maximum.accumulate(capped.clip(0), axis=1)
+    return Units(rising, (cumulative - capped).sum(axis=2), gaps(arrivals_of(counts)))
+
+
+def still_reporting(counts: Ints) -> Ints:
+    """The positions of the districts that have not stopped."""
+    gap = gaps(arrivals_of(counts))[-1]
+    return np.flatnonzero((gap < STOPPED_AFTER) | (gap == gap.min()))
+
+
+def pool_small(counts: Ints) -> Ints:
+    size = counts[-52:].sum(axis=1).mean(axis=0)
+    largest = np.argsort(-size, kind="stable")[: MOST_UNITS - 1]
+    alone = largest[size[largest] >= SMALLEST_UNIT]
+    if len(alone) == len(size):
+        return counts[..., alone]
+    rest = counts.sum(axis=2) - counts[..., alone].sum(axis=2)
+    return np.dstack([counts[..., alone], rest])
+
+
+def have_changed(counts: Ints) -> bool:
+    """Whether a district has appeared or deaths have moved between districts, so that past shares mislead."""
+    state = by_time(counts[:, : _SPANS[-1]].cumsum(axis=1, dtype=float)).cumsum(axis=1)
+    # Each time's reports on its `span` newest weeks, against those of earlier times.
+    return any(
+        _differs(state[-1, span - 1], state[span:-span, span - 1][-_BASELINE:])
+        for span in _SPANS
+        if len(state) >= 2 * span + 8
+    )
+
+
+def _differs(now: Floats, past: Floats) -> bool:
+    usual, most = np.median(past, axis=0), past.max(axis=0)
+    large = max(10, 0.02 * now.sum())
+    appeared = (usual == 0) & (now >= large) & (now > 4 * most)
+    lost = (usual >= large) & (now < past.min(axis=0) / 3)
+    # A wave lifts all districts, and is no gain of one from another.
+    wave = max(1, now.sum() / max(usual.sum(), 1))
+    gained = (now - wave * most - 2 * np.sqrt(most)) > 0
+    moved = lost.any() and (now - usual)[gained].sum() > (usual - now)[lost].sum() / 2
+    return bool(appeared.any() or moved)

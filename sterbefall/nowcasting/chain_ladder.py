@@ -1,0 +1,42 @@
+"""The chain ladder: what has come in, divided by the share that was in at that lag over the last year."""
+
+import numpy as np
+
+from sterbefall.notes import Note
+from sterbefall.nowcasting.berlin.tuning import INCOMPLETE, SHORTEST_HISTORY
+from sterbefall.nowcasting.development import by_time, shares, steps
+from sterbefall.nowcasting.estimate import LAGS, NormalEstimate
+from sterbefall.nowcasting.past_errors import best_candidates
+from sterbefall.triangle import Floats, Triangle
+
+SPAN = 52  # weeks of reports behind each development factor
+_STAND_IN = 8  # weeks
+
+
+def chain_ladder(triangle: Triangle) -> NormalEstimate:
+    triangle.require_weeks(SHORTEST_HISTORY, "the chain ladder")
+    cumulative = np.pad(triangle.cumulative.astype(float), ((0, 0), (0, LAGS[-1])), mode="edge")
+    before, after = (_sum_over_span(side) for side in steps(cumulative))
+    share = shares(np.divide(before, after, out=np.ones_like(after), where=after > 0), axis=1)[:, LAGS]
+    reported = by_time(cumulative)[:, LAGS]
+    usable = (share > 0) & (reported > 0)
+    past = np.where(usable, reported / np.where(usable, share, 1), _recent_level(triangle)[:, None])
+    return best_candidates(triangle, past[..., None], _stand_in_notes(tuple(map(int, LAGS[~usable[-1]]))))
+
+
+def _sum_over_span(series: Floats) -> Floats:
+    running = series.cumsum(axis=0)
+    return running - np.concatenate([np.zeros_like(running[:SPAN]), running[:-SPAN]])
+
+
+def _recent_level(triangle: Triangle) -> Floats:
+    """[time]: the mean of the newest weeks that were nearly complete then."""
+    known = triangle.known_in(np.arange(triangle.length))
+    stops = (np.arange(triangle.length) + 1 - INCOMPLETE).clip(1)
+    return np.array([row[:stop][-_STAND_IN:].mean() for row, stop in zip(known, stops, strict=True)])
+
+
+def _stand_in_notes(lags: tuple[int, ...]) -> tuple[Note, ...]:
+    text = f"The mean of earlier weeks stands in at lag {', '.join(map(str, lags))}: there is nothing to scale up."
+    facts = {"reason": "nothing-arrived", "lags": list(lags)}
+    return (Note("average-stands-in", text, facts, lags),) if lags else ()

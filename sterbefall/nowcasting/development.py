@@ -1,0 +1,42 @@
+"""How counts grow with the delay: the arithmetic that the chain ladder and `auto` share."""
+
+import numpy as np
+
+from sterbefall.triangle import Floats
+
+
+def by_time(cells: Floats) -> Floats:
+    """From [week of death, delay, ...] to [week of report, delay, ...]; 0 before the first week."""
+    length, delays = cells.shape[:2]
+    week = np.arange(length)[:, None] - np.arange(delays)
+    exists = np.expand_dims(week >= 0, tuple(range(2, cells.ndim)))
+    return np.where(exists, cells[week.clip(0), np.arange(delays)], 0)
+
+
+def steps(cumulative: Floats) -> tuple[Floats, Floats]:
+    """[time, delay − 1, ...]: each week's count just before and just after it passed that delay."""
+    before = np.roll(cumulative, 1, axis=1)
+    return by_time(before)[:, 1:], by_time(cumulative)[:, 1:]
+
+
+def fading_sum(series: Floats, half_life: float) -> Floats:
+    """Along the first axis: the sum of everything so far, each week counting less as it recedes."""
+    age = np.subtract.outer(np.arange(len(series)), np.arange(len(series)))
+    return np.tensordot(np.tril(0.5 ** (np.abs(age) / half_life)), series, axes=1)
+
+
+def fading_mean(series: Floats, half_life: float) -> Floats:
+    weight = fading_sum(np.ones(len(series)), half_life)
+    return fading_sum(series, half_life) / np.expand_dims(weight, tuple(range(1, series.ndim)))
+
+
+def shares(ratios: Floats, axis: int) -> Floats:
+    """The share that is in by each delay, from the ratios before / after of the delays from 1 on."""
+    last = np.ones_like(np.take(ratios, [0], axis))
+    return np.flip(np.cumprod(np.flip(np.concatenate([ratios, last], axis), axis), axis), axis)
+
+
+def blur(series: Floats, neighbours: float = 1.0) -> Floats:
+    """Along the first axis: the mean of each value and its two neighbours, which have that weight."""
+    padded = np.concatenate([series[:1], series, series[-1:]])
+    return (series + neighbours * (padded[2:] + padded[:-2])) / (1 + 2 * neighbours)
