@@ -22,7 +22,13 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
     show table: set text(if wide { 9pt } else { 8.5pt })
     body
   })
-  if wide { across(whole, side: side) } else { place(side, float: true, clearance: 5mm, whole) }
+  if wide {
+    across(whole, side: side)
+  } else if side == none {
+    block(spacing: 5mm, whole)
+  } else {
+    place(side, float: true, clearance: 5mm, whole)
+  }
 }
 
 #let lead(body) = across({

@@ -51,6 +51,7 @@ def _facts(edition: Edition) -> dict[str, bool]:
         "regression": edition.illustration is not None,
         "regression-used": edition.illustration is not None and edition.illustration.is_used,
         "falling-line": edition.illustration is not None and edition.illustration.fit.slope < 0,
+        "berlin-misled": bool(edition.beside) and any(n.kind == "missing-delivery" for n in edition.notes),
         "little-arrived": method == "auto" and bool(newest["reported"] < _LITTLE * newest["estimate"]),
         "average-first": _is_average_first(edition),
         "rules": edition.parameters is not None,
@@ -64,7 +65,7 @@ def _facts(edition: Edition) -> dict[str, bool]:
 def _is_average_first(edition: Edition) -> bool:
     """Whether the headline's number takes no notice of what has been reported for its week."""
     if edition.main.method not in BERLIN_METHODS or edition.parameters is None:
-        return False
+        return edition.main.method == "exponential-smoothing"
     stands_in = any(note.kind == "average-stands-in" and 1 in (note.lags or ()) for note in edition.notes)
     return stands_in or edition.parameters.rules[0].estimator == "moving-average"
 

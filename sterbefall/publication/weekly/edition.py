@@ -13,6 +13,7 @@ from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS, Parameters
 from sterbefall.nowcasting.data_date import choose_as_of, next_reporting_day
+from sterbefall.nowcasting.deliveries import delivery_notes
 from sterbefall.nowcasting.estimate import DRAWS, Estimate
 from sterbefall.nowcasting.methods import BERLIN_METHODS, METHODS
 from sterbefall.nowcasting.settings import Settings
@@ -87,8 +88,7 @@ def compute(
             *register.notes,
             *date_notes,
             *triangle.notes,
-            *main.estimate.notes,
-            *_unheeded(method, triangle, settings),
+            *_main_notes(main, triangle),
             *berlin_notes,
             *excess_notes,
         ),
@@ -114,16 +114,23 @@ def _beside(berlin: Berlin, triangle: Triangle, settings: Settings) -> tuple[Run
     return run, run.estimate.notes
 
 
-def _unheeded(method: str, triangle: Triangle, settings: Settings) -> list[Note]:
-    """Only `auto` allows for a missing delivery. With any other method, readers have to be warned of one."""
-    if method == "auto" or "auto" not in METHODS:
-        return []
-    try:
-        found = METHODS["auto"](settings)(triangle).notes
-    except InputError:  # too short a history to know what a usual delivery is
-        return []
-    text = f"A delivery seems to be missing, and {method} does not allow for that. Consider --method auto."
-    return [Note("unheeded-delivery", text, note.facts) for note in found if note.kind == "missing-delivery"]
+def _main_notes(main: Run, triangle: Triangle) -> list[Note]:
+    """Only `auto` allows for a faulty delivery. With any other method, readers have to be warned of one."""
+    if main.method == "auto":
+        return list(main.estimate.notes)
+    found = delivery_notes(triangle)
+    text = f"A delivery seems to be missing, which {main.method} does not allow for. Consider --method auto."
+    return [
+        *(Note("unheeded-delivery", text, note.facts) for note in found if note.kind == "missing-delivery"),
+        *(note for note in found if note.kind == "suspect-revision"),
+        *(note if main.method in BERLIN_METHODS else _not_berlin(note) for note in main.estimate.notes),
+    ]
+
+
+def _not_berlin(note: Note) -> Note:
+    """Both columns may have a stand-in, and readers must know which one is meant."""
+    is_stand_in = note.kind == "average-stands-in"
+    return Note("mean-stands-in", note.text, note.facts, note.lags) if is_stand_in else note
 
 
 def _later(register: Register, triangle: Triangle) -> Triangle | None:

@@ -44,8 +44,8 @@ def lag_dative(lag: int) -> str:
 
 
 def lags_dative(lags: Sequence[int]) -> str:
-    if len(lags) == 1:
-        return lag_dative(lags[0])
+    if list(lags) == [1]:
+        return lag_dative(1)
     is_run = len(lags) > 2 and lags[-1] - lags[0] == len(lags) - 1
     return f"{f'{lags[0]} bis {lags[-1]}' if is_run else german.listing(map(str, lags))}{NBSP}Meldewochen"
 

@@ -44,6 +44,10 @@ def _unheeded_delivery(facts: Facts) -> str:
     return f"{_silence(facts)} {warning}"
 
 
+def _district_stopped(facts: Facts) -> str:
+    return f"{_silence(facts)} Die Schätzung geht davon aus, dass von dort nicht mehr gemeldet wird."
+
+
 def _catch_up(facts: Facts) -> str:
     return (
         f"In der {_week(facts['week'])} wurden nach einer Pause von {phrases.weeks_dative(facts['weeks'])} "
@@ -62,16 +66,20 @@ def _holiday_week(facts: Facts) -> str:
 def _suspect_revision(facts: Facts) -> str:
     return (
         f"In der {_week(facts['week'])} wurden ungewöhnlich viele Meldungen zurückgenommen "
-        f"({phrases.deaths(abs(facts['count']))}). Die Schätzung wertet das als Fehler der Lieferung."
+        f"({phrases.deaths(abs(facts['count']))}). Die Zahlen sind deshalb besonders unsicher."
     )
 
 
 def _assumed_tail(facts: Facts) -> str:
     return (
-        f"Die Daten reichen noch nicht weit genug zurück, um Meldungen mit mehr als "
-        f"{phrases.weeks_dative(facts['observed_delay'])} Verzug verlässlich zu beobachten. "
-        f"Ihr Anteil wurde mit {german.percent(facts['share'], 1)} angenommen."
+        "Die Zeitreihe ist noch zu kurz, um Meldungen mit mehr als "
+        f"{phrases.weeks_dative(facts['observed_delay'])} Verzug zu beobachten. "
+        f"Für sie wurde ein Anteil von {_small_share(facts['share'])} angenommen."
     )
+
+
+def _small_share(share: float) -> str:
+    return german.percent(share, 1) if share >= 0.001 else f"unter {german.percent(0.001, 1)}"
 
 
 def _skipped_rows(facts: Facts) -> str:
@@ -110,7 +118,12 @@ def _net(count: int) -> str:
 NOTICES: Wording = {
     "missing-delivery": _missing_delivery,
     "unheeded-delivery": _unheeded_delivery,
+    "district-stopped": _district_stopped,
     "catch-up": _catch_up,
+    "mean-stands-in": lambda facts: (
+        f"Bei {phrases.lags_dative(facts['lags'])} liegt nichts vor, was sich hochrechnen ließe; "
+        "die Schätzung ist dort ein Mittelwert früherer Wochen."
+    ),
     "suspect-revision": _suspect_revision,
     "holiday-week": _holiday_week,
     "skipped-rows": _skipped_rows,
@@ -130,6 +143,9 @@ NOTICES: Wording = {
 REMARKS: Wording = {
     "average-stands-in": _average_stands_in,
     "blank-districts": _blank_districts,
+    "districts-changed": lambda _: (
+        "Weil sich die Verteilung auf die Bezirke verändert hat, behandelt das Modell sie als Einheit."
+    ),
     "merged-districts": lambda _: "Verschiedene Schreibweisen desselben Namens wurden zusammengeführt.",
     "reference-days-filled": lambda _: (
         "Für die erwarteten Sterbefälle wurden fehlende Tage der Vorjahre aus benachbarten Tagen ergänzt."
