@@ -13,8 +13,9 @@ nowcast(data, ..., as_of = NULL, method = NULL, window = NULL, offset = NULL,
 \item{data}{\argRegister}
 \item{...}{\argReading}
 \item{as_of}{\argAsOf}
-\item{method}{\code{"auto"}; the tuned Berlin method \code{"berlin"}; or one of its estimators
-\code{"regression"}, \code{"moving-average"} and \code{"combination"}. The default is
+\item{method}{\code{"auto"}; the tuned Berlin method \code{"berlin"}; one of its estimators
+\code{"regression"}, \code{"moving-average"} and \code{"combination"}; or, for comparison,
+\code{"chain-ladder"} and \code{"exponential-smoothing"}. The default is
 \code{"auto"}, or \code{"berlin"} where \code{parameters} or \code{window} is given.}
 \item{window, offset}{For the Berlin method: the window's length and its offset in weeks, in place of tuned ones.}
 \item{parameters}{For the Berlin method: a result of \code{\link{tune}}, or the file that it wrote.}
@@ -33,7 +34,7 @@ A \link{sterbefall_result} with
 \code{reported}, \code{estimate}, \code{lower}, \code{upper}, \code{method}, \code{note}, and the
 quantiles \code{q0.025} to \code{q0.975}.}
 \item{draws}{A matrix with a row per joint draw and a column per ISO week, oldest first.
-\code{NULL} for the Berlin method.}
+\code{NULL} for a method without them, such as the Berlin method.}
 \item{group_draws}{With \code{by}, a named list of such matrices.}
 \item{total}{A function: \code{total(weeks = 4)} is the sum over the newest weeks, with its interval.}
 }

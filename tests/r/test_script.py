@@ -12,6 +12,7 @@ SCRIPTS = {
     "standard input": 'rev(readLines(file("stdin")))',
     "recursion": 'f <- function() f(); cat(tryCatch(f(), error = function(e) "caught"))',
     "surroundings": 'ls(); R.home("share"); R.home("doc"); is(1); solve(diag(2)); getOption("keep.source")',
+    "profile": 'getOption("repos")',
     "plot": "plot(1); invisible(dev.off()); file.remove('Rplots.pdf')",
 }
 
