@@ -27,6 +27,7 @@ class Triangle:
     """
 
     counts: Ints  # [week, delay, district], for the delays 0 to max_delay
+    daily: Ints  # [week of report, weekday]: how many reports came in, withdrawals included
     first_week: int
     districts: tuple[str, ...]
     as_of: int
@@ -107,9 +108,12 @@ def build_triangle(register: Register, as_of: int, max_delay: int) -> Triangle:
     _check_size(shape)
     place = (death[keep] - first, (report - death)[keep], np.searchsorted(present, known.district[keep]))
     counts = np.bincount(np.ravel_multi_index(place, shape), known.count[keep], int(np.prod(shape)))
+    day = known.report_day[keep] - weeks.monday_of(first)
+    daily = np.bincount(day, np.abs(known.count[keep]), 7 * shape[0])
     revised = report[known.count < 0]
     return Triangle(
         counts=counts.astype(np.int64).reshape(shape),
+        daily=daily.astype(np.int64).reshape(-1, 7),
         first_week=first,
         districts=tuple(known.districts[position] for position in present),
         as_of=as_of,

@@ -104,7 +104,8 @@ def nowcast(
     day, date_notes = choose_as_of(register, as_of)
     triangle = build_triangle(register, day, settings.max_delay)
     estimate = METHODS[name](settings)(triangle)
-    table, group_draws = tabulate(triangle, estimate, name, level), {}
+    table = tabulate(triangle, estimate, name, level)
+    group_draws: dict[str, pd.DataFrame] = {}
     if by is not None and isinstance(estimate, DrawnEstimate):
         table, group_draws = _with_groups(table, by, register, estimate, settings)
     notes = announce([*register.notes, *date_notes, *triangle.notes, *estimate.notes])

@@ -37,6 +37,6 @@ def _recent_level(triangle: Triangle) -> Floats:
 
 
 def _stand_in_notes(lags: tuple[int, ...]) -> tuple[Note, ...]:
-    text = f"The mean of earlier weeks stands in at lag {', '.join(map(str, lags))}: there is nothing to scale up."
+    text = f"The mean of earlier weeks stands in at lag {', '.join(map(str, lags))}: nothing to scale up."
     facts = {"reason": "nothing-arrived", "lags": list(lags)}
     return (Note("average-stands-in", text, facts, lags),) if lags else ()

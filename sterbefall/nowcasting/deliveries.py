@@ -36,6 +36,15 @@ def gaps(arrivals: Floats) -> Ints:
     return np.arange(len(arrivals))[:, None] - _latest(~silent)
 
 
+def silent_days(daily: Ints) -> Floats:
+    """[time]: the share of a usual week's reports that belongs to days which, unusually, had none."""
+    recent = daily[-52:]
+    usual = np.median(recent, axis=0)
+    silent = daily <= SILENT_SHARE * usual
+    dependable = (usual >= FEWEST_USUAL) & (silent[-52:].mean(axis=0) <= 2 * _RARE)
+    return silent @ (usual * dependable) / max(recent.mean(axis=0).sum(), usual.sum(), 1)
+
+
 def delivery_notes(triangle: Triangle) -> list[Note]:
     """What is missing now, what has just caught up, and whether the newest delivery took much back."""
     arrivals = arrivals_of(triangle.counts)

@@ -14,7 +14,9 @@ from sterbefall.triangle import Floats
 KNOTS = np.array([-5, -2, -1.3, -0.65, 0, 0.65, 1.3, 2, 5])  # normal scores
 CERTAIN = 25.0  # log odds
 _HALF_LIFE = 104
-_RIDGE = 30
+_RIDGE = 5
+_RR = 0.1
+_REFITS = 2
 _SLOW_TAIL, _FAST_TAIL = 2.5, 1.7  # beyond what was seen, in standard deviations per normal score
 _CHANGE = 0.5
 _MEAN_PRIOR = 10
@@ -92,15 +94,19 @@ def _past(units: Units, ladder: Ladder, scale: Scale) -> _Past:
 def _effects(past: _Past, signals: Signals, stake: Floats) -> Floats:
     """One robust ridge regression over all units and lags."""
     score = past.score - past.mean(past.score)
-    variance = past.mean(score**2) + 0.2 * past.mean(past.noise) + 1e-4
-    weight = past.weight / variance * 10 * stake / stake.sum() / np.sqrt(1 + score**2 / variance / 4)
-    design = (signals.values - past.mean(signals.values)).reshape(-1, len(signals.prior))
-    weighted = design.T * weight.ravel()
-    normal = weighted @ design
-    ridge = np.diag(_RIDGE + 0.1 * np.diag(normal))
-    return signals.prior + np.linalg.solve(
-        normal + ridge, weighted @ (score.ravel() - design @ signals.prior)
-    )
+    design = signals.values - past.mean(signals.values)
+    effects, flat = signals.prior, design.reshape(-1, len(signals.prior))
+    for _ in range(_REFITS):
+        squared = (score - design @ effects) ** 2
+        variance = past.mean(squared) + 0.2 * past.mean(past.noise) + 1e-4
+        weight = past.weight / variance * 10 * stake / stake.sum() / np.sqrt(1 + squared / variance / 4)
+        weighted = flat.T * weight.ravel()
+        normal = weighted @ flat
+        ridge = np.diag(_RIDGE + _RR * np.diag(normal))
+        effects = signals.prior + np.linalg.solve(
+            normal + ridge, weighted @ (score.ravel() - flat @ signals.prior)
+        )
+    return effects
 
 
 def _variances(past: _Past, residual: Floats) -> tuple[Floats, Floats]:

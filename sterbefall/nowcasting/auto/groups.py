@@ -51,7 +51,7 @@ def _notes_for(group: str, total: DrawnEstimate, groups: Triangle) -> tuple[Note
 
 
 def _rates(auto: Auto, groups: Triangle, rng: np.random.Generator) -> Floats:
-    """[draw, lag, group], from the same model with each group as a unit: all share one level and one ladder."""
+    """[draw, lag, group], from the same model with each group as a unit."""
     counts = groups.counts[-MEMORY:]
     active = still_reporting(counts)
     rates = np.zeros((DRAWS, len(LAGS), counts.shape[2]))

@@ -14,10 +14,10 @@ from sterbefall.nowcasting.auto.level import MEMORY, level_prior, share_prior
 from sterbefall.nowcasting.auto.posterior import join_priors, missing_rates
 from sterbefall.nowcasting.auto.signals import read_signals
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
-from sterbefall.nowcasting.deliveries import delivery_notes
+from sterbefall.nowcasting.deliveries import delivery_notes, silent_days
 from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, DrawnEstimate
 from sterbefall.nowcasting.settings import Settings
-from sterbefall.nowcasting.working_days import days_lost, public_holidays
+from sterbefall.nowcasting.working_days import WORKING_DAYS, days_lost, public_holidays
 from sterbefall.triangle import Floats, Triangle
 from sterbefall.weeks import Ints
 
@@ -74,8 +74,7 @@ class Auto:
         ladder = fit_ladder(units, triangle.max_delay)
         slow = np.argmax(_pooled_share(ladder) >= 0.9)
         open_weeks = min(max(OPEN_WEEKS, slow) + units.gap[-1].min(), MOST_OPEN_WEEKS, length - 2)
-        lost = days_lost(range(triangle.last_week - length + 1, triangle.last_week + 1), self._holidays)
-        signals = read_signals(units, ladder, lost, open_weeks)
+        signals = read_signals(units, ladder, self._work_lost(triangle, length), open_weeks)
         prior = join_priors(
             level_prior(ladder.final[:-open_weeks].sum(axis=1), open_weeks),
             share_prior(ladder.final, open_weeks),
@@ -83,10 +82,16 @@ class Auto:
         )
         return Fit(units, ladder, missing_rates(prior, units.reported[::-1][:open_weeks].T, DRAWS, rng))
 
+    def _work_lost(self, triangle: Triangle, length: int) -> Floats:
+        """[time, cause]. A holiday on which nothing came in counts once, as a silent day."""
+        silent = silent_days(triangle.daily[-length:])[:, None]
+        days = days_lost(range(triangle.last_week - length + 1, triangle.last_week + 1), self._holidays)
+        return np.hstack([(days / WORKING_DAYS - silent).clip(0), silent])
+
     def _holiday_notes(self, triangle: Triangle) -> list[Note]:
         lost = int(days_lost(range(triangle.last_week, triangle.last_week + 1), self._holidays).sum())
         week = weeks.iso_label(triangle.last_week)
-        text = f"Holidays or the Christmas closure took {lost} of the working days of {week}; this is allowed for."
+        text = f"Holidays or the Christmas closure took {lost} of {WORKING_DAYS} working days in {week}."
         return [Note("holiday-week", text, {"week": week, "working_days_lost": lost}, ())] if lost else []
 
 

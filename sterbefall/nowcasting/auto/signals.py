@@ -8,11 +8,13 @@ from scipy.special import expit
 from sterbefall.nowcasting.auto.ladder import HALF_LIFE, Ladder
 from sterbefall.nowcasting.auto.units import Units
 from sterbefall.nowcasting.development import blur, by_time, fading_mean, fading_sum, shares
-from sterbefall.nowcasting.working_days import WORKING_DAYS
 from sterbefall.triangle import Floats
 
 _RECENT = ((1, 0.075), (3, 0.1))  # half-life of a recent ladder, and its effect before any is learnt
-_CALENDAR_EFFECTS = (0.0, 0.5)  # of the Christmas closure and of other holidays, likewise
+_CLOSURE_EFFECTS = (0.1, 0.3, 0.8)  # likewise, of Christmas, of other holidays and of silent days
+_DISRUPTED = 0.35  # of a week's work
+_AFTERMATH = 2  # weeks
+_CLOSURE_DOUBT = 0.5
 _BORROWED = 60  # deaths' worth of the usual ratios in a recent ladder
 _MARGIN = 0.3
 
@@ -55,9 +57,11 @@ class Signals:
     change: Floats  # [time, lag, unit]: how far the last weeks' reporting was from the usual, squared
 
 
-def read_signals(units: Units, ladder: Ladder, days_lost: Floats, open_weeks: int) -> Signals:
-    # A week without a delivery and the catch-up after it say nothing about the speed of the others.
-    regular = (units.gap == 0) & (np.roll(units.gap, 1, axis=0) == 0)
+def read_signals(units: Units, ladder: Ladder, lost: Floats, open_weeks: int) -> Signals:
+    """`lost` is [time, cause]: the share of the week's work lost to Christmas, holidays and silent days."""
+    # A pause and the catch-up after it say nothing about the speed of the other weeks.
+    disrupted = np.convolve(lost.max(axis=1) >= _DISRUPTED, np.ones(1 + _AFTERMATH))[: len(lost), None]
+    regular = (units.gap == 0) & (np.roll(units.gap, 1, axis=0) == 0) & (disrupted == 0)
     before, after = ladder.before * regular[:, None], ladder.after * regular[:, None]
     size = np.maximum(ladder.final[-26:].mean(axis=0), 0.5)
     scale, own = _speeds(before, after, ladder.ratios, size, open_weeks)
@@ -68,10 +72,16 @@ def read_signals(units: Units, ladder: Ladder, days_lost: Floats, open_weeks: in
         size.sum(keepdims=True),
         open_weeks,
     )
-    calendar = [_closures(scale.usual, lost, weeks_ago) for weeks_ago in (0, 1) for lost in days_lost.T]
-    values = np.broadcast_arrays(*own, *pooled, _load(ladder.final, open_weeks), *calendar)
-    prior = [*[effect for _, effect in _RECENT] * 2, 0, *_CALENDAR_EFFECTS, 0, 0]
-    return Signals(scale, np.stack(values, axis=-1), np.array(prior), own[-1] ** 2 + pooled[-1] ** 2)
+    closures = [_closure(scale, cause, weeks_ago) for weeks_ago in range(1 + _AFTERMATH) for cause in lost.T]
+    values = np.broadcast_arrays(*own, *pooled, _load(ladder.final, open_weeks), *closures)
+    prior = [
+        *[effect for _, effect in _RECENT] * 2,
+        0,
+        *_CLOSURE_EFFECTS,
+        *[0] * (lost.shape[1] * _AFTERMATH),
+    ]
+    change = own[-1] ** 2 + pooled[-1] ** 2 + (_CLOSURE_DOUBT * np.min(closures, axis=0)) ** 2
+    return Signals(scale, np.stack(values, axis=-1), np.array(prior), change)
 
 
 def _speeds(
@@ -98,11 +108,12 @@ def _load(final: Floats, open_weeks: int) -> Floats:
     return by_time(np.repeat((level - fading_mean(level, 8))[:, None, None], open_weeks, axis=1))
 
 
-def _closures(usual: Floats, lost: Floats, weeks_ago: int) -> Floats:
-    """The fall in log odds if no work at all were done on the days lost, and none were made up."""
-    share = usual.clip(1e-4, 0.999)
-    hazard = np.diff(-np.log1p(-share), axis=1, prepend=0) * (lost / WORKING_DAYS)[:, None, None]
-    return -np.pad(hazard, ((weeks_ago, 0), (weeks_ago, 0), (0, 0)))[: len(share), : share.shape[1]] / share
+def _closure(scale: Scale, lost: Floats, weeks_ago: int) -> Floats:
+    """The score if that share of a week's work were left undone, and not made up."""
+    hazard = -np.log1p(-scale.usual.clip(0, 0.999))
+    undone = np.diff(hazard, axis=1, prepend=0) * lost[:, None, None]
+    later = np.pad(undone, ((weeks_ago, 0), (weeks_ago, 0), (0, 0)))[: len(hazard), : hazard.shape[1]]
+    return scale.score(-np.expm1(later - hazard)) - scale.score(-np.expm1(-hazard))
 
 
 def _positive(value: Floats, softness: Floats) -> Floats:

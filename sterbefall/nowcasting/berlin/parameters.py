@@ -44,7 +44,7 @@ def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:
         text = f"The parameters are over a year old (tuned as of {tuned}). Run tune again."
         notes.append(Note("old-parameters", text, {"tuned": str(tuned)}))
     if differing := sorted(set(parameters.districts) ^ set(triangle.districts)):
-        text = f"The parameters were made for other districts (not in both: {listed(differing)}). Run tune again."
+        text = f"The parameters were made for other districts (differing: {listed(differing)}). Tune again."
         notes.append(Note("other-districts", text, {"districts": differing}))
     if parameters.max_delay != triangle.max_delay:
         text = (

@@ -63,7 +63,7 @@ class Tuner:
             window=grid.windows[best[1]],
             offset=grid.offsets[best[2]],
             mse=float(mse[best]),
-            bias=float(errors[:, *best].mean()),
+            bias=float(errors.mean(axis=0)[best]),
             weeks=len(times),
         )
 
