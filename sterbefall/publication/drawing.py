@@ -90,7 +90,9 @@ def week_axis(axes: Axes) -> None:
     labels = {week: german.week(week).split("/") for week in shown}
     ticks = [week for week in shown if _is_tick(int(labels[week][0]), step)]
     first_of_year = {labels[week][1]: week for week in reversed(ticks)}.values()
-    axes.set_xticks(ticks, ["\n".join(labels[week][: 1 + (week in first_of_year)]) for week in ticks])
+    # Every label has two lines, so that all stand on one baseline.
+    years = [labels[week][1] if week in first_of_year else " " for week in ticks]
+    axes.set_xticks(ticks, [f"{labels[week][0]}\n{year}" for week, year in zip(ticks, years, strict=True)])
     axes.set_xlim(left, right)
     axes.set_xlabel("Kalenderwoche", labelpad=1)
 

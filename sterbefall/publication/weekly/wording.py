@@ -125,10 +125,15 @@ def accuracy(edition: Edition, measured: Accuracy) -> dict[str, str]:
         "test-error": _error(
             newest["mae"], rows.loc[rows["lag"] == newest["lag"], "final"].mean(), measured.digits
         ),
-        "test-coverage": german.percent(np.average(scores["coverage"], weights=scores["n"])),
+        "test-coverage": _coverage(np.average(scores["coverage"], weights=scores["n"])),
         "test-caveat": "Weil es nur wenige Vergleichswochen gibt, sind diese Angaben selbst unsicher."
         * (len(days) < _FEW_DATES),
     }
+
+
+def _coverage(share: float) -> str:
+    """Nearly always is not rounded up to always."""
+    return german.percent(share, 1 if 0.995 <= share < 1 else 0)
 
 
 def _test_dates(days: list[int]) -> str:
