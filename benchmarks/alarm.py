@@ -1,7 +1,8 @@
 """How soon the publication says that a week is above the expected band, and how often wrongly.
 
 python benchmarks/alarm.py DATA, where DATA is the folder of reference data that holds `registers/`.
-Each Tuesday of 2020 to 2022 is replayed with the reports that were in by then.
+Each Tuesday is replayed with the reports that were in by then. The replay stops half a year before
+the reports do, so that the final counts are known.
 """
 
 import argparse
@@ -18,12 +19,11 @@ from sterbefall.publication.excess import assess
 from sterbefall.publication.excess_wording import ALARM
 from sterbefall.triangle import build_triangle
 
-TUESDAYS = range(weeks.parse_day("2020-01-14", "from"), weeks.parse_day("2022-12-21", "to"), 7)
+TUESDAYS = range(weeks.parse_day("2020-01-14", "from"), weeks.parse_day("2022-07-01", "to"), 7)
 DECEMBER = [f"2020-W{number}" for number in range(49, 54)]
 BANDS = {
     "default": {},
     "reference years 2017-2019": {"reference_years": "2017-2019"},
-    "Poisson bounds": {"bounds": "poisson"},
 }
 
 

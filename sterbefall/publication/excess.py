@@ -79,11 +79,11 @@ def assess(
     max_delay: int = 52,
     history: History | None = None,
     reference_years: str | Sequence[int] | None = None,
-    bounds: str = "overdispersed",
 ) -> Excess | LeftOut:
     """`draws` is [draw, week], for the total of `weeks`. No report from the week of `as_of` on is used."""
     chosen = None if reference_years is None else parse_years(reference_years, "reference_years")
-    settings = Settings(reference_years=chosen, bounds=bounds)
+    # In print, a band that is called 99% must not be left in one week of eight, as Poisson bounds are.
+    settings = Settings(reference_years=chosen, bounds="overdispersed")
     drawn = pd.DataFrame(draws, columns=weeks).sort_index(axis=1)
     triangle = build_triangle(register, as_of, max_delay)
     counts = excess_band.completed_counts(triangle, drawn.median())
