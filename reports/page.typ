@@ -84,7 +84,7 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 #set par(justify: true, leading: 0.55em, spacing: 0.55em, first-line-indent: 1em)
 #set list(indent: 0pt, body-indent: 0.6em, marker: text(accent)[–])
 #show list: set block(spacing: 0.8em)
-#show regex("[0-9,]+-%-"): box
+#show regex("[0-9,]+-%-"): it => box(text(overhang: false, it))
 #show link: set text(hyphenate: false)
 #show title: set text(25pt, accent, weight: "semibold")
 #show title: set block(above: 3mm, below: 3.6mm)

@@ -78,7 +78,7 @@ def count_axis(axes: Axes, label: str = "Sterbefälle") -> None:
 
 
 def whole_numbers() -> MaxNLocator:
-    return MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    return MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
 
 
 def week_axis(axes: Axes) -> None:

@@ -16,7 +16,7 @@ from sterbefall.register import Register
 from sterbefall.triangle import Triangle, build_triangle
 
 SPAN = 78  # weeks, as in the paper's figure f
-MOST_DATES = 39  # beyond these, every other week is taken, so that the report stays quick
+_STEPS = {39: 1, 52: 2, SPAN: 3}  # weeks between dates, by the longest span; so the report stays quick
 FEWEST_COMPARED = 6
 
 
@@ -60,7 +60,8 @@ def _days(latest: Triangle) -> range:
     """Up to the last date whose newest week has settled by now."""
     newest = latest.as_of - 7 * settling_time(latest)
     span = min(SPAN, latest.length - settling_time(latest))
-    return range(newest, newest - 7 * span, -7 if span <= MOST_DATES else -14)[::-1]
+    step = next(step for longest, step in _STEPS.items() if span <= longest)
+    return range(newest, newest - 7 * span, -7 * step)[::-1]
 
 
 def _comparable(rows: pd.DataFrame, methods: list[str]) -> pd.DataFrame:

@@ -76,7 +76,8 @@ def _score_cells(method: str, scores: pd.DataFrame, digits: int) -> dict[str, li
 
 
 def excess(cells: pd.DataFrame) -> str:
-    return to_html(_table(cells[::-1].to_dict("list"), left=1), "excess")
+    wrappable = cells.rename(columns=lambda name: name.replace("lichkeit", f"lich{_SHY}keit"))
+    return to_html(_table(wrappable[::-1].to_dict("list"), left=1), "excess")
 
 
 def _table(cells: dict[str, list[str]], left: int) -> GT:

@@ -139,7 +139,8 @@ def _coverage(share: float) -> str:
 def _test_dates(days: list[int]) -> str:
     if len(days) == 1:
         return f"einen früheren Datenstand ({german.date(days[0])})"
-    span = "im Abstand von zwei Wochen " * (days[1] - days[0] == 14)
+    step = weeks.week_of(days[1]) - weeks.week_of(days[0])
+    span = f"im Abstand von {phrases.weeks_dative(step)} " if step > 1 else ""
     span += f"vom {german.date(days[0])} bis zum {german.date(days[-1])}"
     return f"{german.word(len(days))} frühere Datenstände {span}"
 
