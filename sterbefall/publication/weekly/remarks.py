@@ -17,9 +17,12 @@ def _day(iso: str) -> int:
     return weeks.to_day(dt.date.fromisoformat(iso))
 
 
+def _week_number(label: str) -> int:
+    return weeks.iso_week(*map(int, label.split("-W")))
+
+
 def _week(label: str) -> str:
-    week = weeks.iso_week(*map(int, label.split("-W")))
-    return german.week_span(week, week)
+    return german.week_span(_week_number(label), _week_number(label))
 
 
 def _source(facts: Facts) -> str:
@@ -53,6 +56,15 @@ def _catch_up(facts: Facts) -> str:
         f"In der {_week(facts['week'])} wurden nach einer Pause von {phrases.weeks_dative(facts['weeks'])} "
         f"Meldungen{_source(facts)} nachgeliefert. "
         "Die Schätzung wertet das nicht als Anstieg der Sterbefälle."
+    )
+
+
+def _overdue_reports(facts: Facts) -> str:
+    numbers = [german.week(_week_number(label)) for label in facts["weeks"]]
+    which = f"Kalenderwoche{'n' * (len(numbers) > 1)}{german.NBSP}{german.listing(numbers)}"
+    return (
+        f"Für die {which} sind deutlich weniger Sterbefälle gemeldet als üblich. "
+        "Die Schätzung rechnet mit Nachmeldungen; bleiben diese aus, ist sie zu hoch."
     )
 
 
@@ -120,6 +132,7 @@ NOTICES: Wording = {
     "unheeded-delivery": _unheeded_delivery,
     "district-stopped": _district_stopped,
     "catch-up": _catch_up,
+    "overdue-reports": _overdue_reports,
     "mean-stands-in": lambda facts: (
         f"Bei {phrases.lags_dative(facts['lags'])} liegt nichts vor, was sich hochrechnen ließe; "
         "die Schätzung ist dort ein Mittelwert früherer Wochen."
