@@ -29,6 +29,7 @@ class Cells:
     log_rate: Floats
     log_rate_variance: Floats  # [unit, lag], around `log_rate`
     logit: Floats
+    overdue: Floats  # [unit, lag]: the deaths expected beyond what all but 1% of weeks have missing
     mean: Floats  # [unit, lag, 2]
     covariance: Floats  # [unit, lag, 2, 2]
 
@@ -62,7 +63,9 @@ def update_cells(reported: Floats, logits: Floats, mean: Floats, covariance: Flo
     spread[..., 1, 1:] += (deviation * (_REGULAR[1] - _REGULAR[0])) ** 2 / 12
     free = np.concatenate([slope * left / variance, deviation], axis=-1)
     spread += (weight @ _IS_MISHAP)[..., None, None] * free[..., None] * free[..., None, :]
-    return Cells(weight, log_rate, left[..., 0], odds, centre, spread)
+    behind = (expit(_interpolate(logits, np.full_like(deviation, -2.33))) - expit(odds)).clip(0)
+    overdue = (weight * np.exp(log_rate) * behind).sum(axis=-1)
+    return Cells(weight, log_rate, left[..., 0], odds, overdue, centre, spread)
 
 
 def _interpolate(logits: Floats, score: Floats) -> Floats:

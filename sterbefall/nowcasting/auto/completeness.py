@@ -14,13 +14,12 @@ from sterbefall.triangle import Floats
 KNOTS = np.array([-5, -2, -1.3, -0.65, 0, 0.65, 1.3, 2, 5])  # normal scores
 CERTAIN = 25.0  # log odds
 _HALF_LIFE = 104
-_RIDGE = 5
-_RR = 0.1
 _REFITS = 2
+_FIRST_VARIANCE = 0.1  # counts as one week of evidence
 _SLOW_TAIL, _FAST_TAIL = 2.5, 1.7  # beyond what was seen, in standard deviations per normal score
-_CHANGE = 0.5
-_MEAN_PRIOR = 10
-_COMMON = 1.0
+_CHANGE = 0.4  # a signal of change is itself uncertain, by this part of its size
+_MEAN_PRIOR = 10  # weeks that speak for the usual share
+_COMMON = 0.75  # of the measured correlation between units; set on the benchmark
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,9 @@ def learn_completeness(units: Units, ladder: Ladder, signals: Signals, max_delay
     def at_last_delivery(values: Floats) -> Floats:
         return values[len(values) - 1 - units.gap[-1], :, np.arange(values.shape[2])].T
 
-    centre = at_last_delivery(foreseen) + mean * past.weeks / (past.weeks + _MEAN_PRIOR)
+    centre = at_last_delivery(foreseen) + mean * past.weeks / (
+        past.weeks + _MEAN_PRIOR * (1 - units.batching) + 0.5
+    )
     spread = np.sqrt(variance + _CHANGE**2 * at_last_delivery(signals.change))
     logits = Scale(at_last_delivery(signals.scale.usual), signals.scale.size).logit(centre + spread * shape)
     return Completeness(
@@ -102,7 +103,7 @@ def _effects(past: _Past, signals: Signals, stake: Floats) -> Floats:
         weight = past.weight / variance * 10 * stake / stake.sum() / np.sqrt(1 + squared / variance / 4)
         weighted = flat.T * weight.ravel()
         normal = weighted @ flat
-        ridge = np.diag(_RIDGE + _RR * np.diag(normal))
+        ridge = np.diag(signals.firmness + 0.1 * np.diag(normal))
         effects = signals.prior + np.linalg.solve(
             normal + ridge, weighted @ (score.ravel() - flat @ signals.prior)
         )
@@ -116,7 +117,7 @@ def _variances(past: _Past, residual: Floats) -> tuple[Floats, Floats]:
     noise = np.minimum(past.mean(past.noise), total)
     # What chance may hide in so few weeks is kept as doubt.
     variance = np.maximum(total - noise, 0.7 * total * np.sqrt(2 / (weeks + 2)))
-    return np.exp(blur(np.log((variance * weeks + 0.03) / (weeks + 0.3)), 0.2)), noise
+    return np.exp(blur((weeks * np.log(variance + 1e-9) + np.log(_FIRST_VARIANCE)) / (weeks + 1), 0.2)), noise
 
 
 def _shape(past: _Past, residual: Floats, reliability: Floats) -> Floats:

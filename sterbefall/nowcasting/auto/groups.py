@@ -56,7 +56,8 @@ def _rates(auto: Auto, groups: Triangle, rng: np.random.Generator) -> Floats:
     active = still_reporting(counts)
     rates = np.zeros((DRAWS, len(LAGS), counts.shape[2]))
     with threadpool_limits(1):
-        for group, rate in zip(active, auto.fit(groups, counts[..., active], rng).rates, strict=True):
+        posterior = auto.fit(groups, counts[..., active]).posterior
+        for group, rate in zip(active, posterior.missing_rates(DRAWS, rng), strict=True):
             rates[..., group] = rate[LAGS].T + 1e-100
     return rates
 

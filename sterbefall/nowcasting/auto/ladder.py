@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.development import blur, fading_sum, shares, steps
+from sterbefall.nowcasting.development import blur, by_time, fading_sum, shares, steps
 from sterbefall.triangle import Floats
 
 HALF_LIFE = 52
@@ -22,6 +22,12 @@ class Ladder:
     share: Floats  # [delay, unit]
     final: Floats  # [week, unit]
 
+    @property
+    def pooled_share(self) -> Floats:
+        """[delay]"""
+        size = self.final[-26:].mean(axis=0) + 1e-9
+        return self.share @ size / size.sum()
+
 
 def fit_ladder(units: Units, max_delay: int) -> Ladder:
     before, after = steps(units.cumulative * _week_weights(units)[:, None, None])
@@ -31,8 +37,18 @@ def fit_ladder(units: Units, max_delay: int) -> Ladder:
     delay = np.arange(1, len(pooled) + 1)[:, None]
     borrowed = 5 + np.minimum(3 / (1 - pooled + 1e-6), 1e5) * (delay > _EARLY)
     ratios = ((low + borrowed * pooled) / (high + borrowed)).clip(0, 1)
-    share = shares(ratios, axis=0)
+    share = _at_deliveries(units, shares(ratios, axis=0))
     return Ladder(before, after, ratios, share, _first_guess(units, share))
+
+
+def _at_deliveries(units: Units, share: Floats) -> Floats:
+    """A unit that sends once a month is further on just after a delivery than in its average week."""
+    settled = (share_now(units, share) > 0.9)[:, None]
+    final = _first_guess(units, share)[:, None] * np.ones((len(share), 1))
+    delivered = (units.gap == 0)[:, None]
+    seen, total = ((by_time(part * settled) * delivered).sum(axis=0) for part in (units.cumulative, final))
+    direct = (seen + share) / (total + 1)
+    return np.maximum.accumulate(share + units.batching * (direct - share).clip(0), axis=0)
 
 
 def share_now(units: Units, share: Floats) -> Floats:

@@ -1,18 +1,18 @@
 """From a triangle to joint draws of the final counts."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from sterbefall import weeks
-from sterbefall.notes import Note
+from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.auto.completeness import learn_completeness
 from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
 from sterbefall.nowcasting.auto.level import MEMORY, level_prior, share_prior
-from sterbefall.nowcasting.auto.posterior import join_priors, missing_rates
+from sterbefall.nowcasting.auto.posterior import Posterior, join_priors, update
 from sterbefall.nowcasting.auto.signals import read_signals
+from sterbefall.nowcasting.auto.tail import tail_notes, with_tail_doubt
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
 from sterbefall.nowcasting.deliveries import delivery_notes, silent_days
 from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, DrawnEstimate
@@ -24,15 +24,13 @@ from sterbefall.weeks import Ints
 SHORTEST_HISTORY = 13
 LAGS = np.arange(MAX_LAG + 1)
 OPEN_WEEKS, MOST_OPEN_WEEKS = 13, 26
-_TAIL_DOUBT = 0.5  # on the log scale, before any week has been followed to the maximum delay
-_TAIL_START, _TAIL_SHARE = 8, 0.06
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     units: Units
     ladder: Ladder
-    rates: Iterator[Floats]  # for each unit, [lag, draw]
+    posterior: Posterior
 
 
 class Auto:
@@ -49,30 +47,31 @@ class Auto:
         )
         # The matrices are small: more threads only get in each other's way.
         with threadpool_limits(1):
-            fit = self.fit(triangle, counts, rng)
-            rate = sum(fit.rates, np.zeros((1, 1)))[LAGS].T
-        missing = rng.poisson(_with_tail_doubt(rate, fit.ladder, triangle.max_delay, rng).clip(max=1e12))
+            fit = self.fit(triangle, counts)
+            rate = sum(fit.posterior.missing_rates(DRAWS, rng), np.zeros((1, 1)))[LAGS].T
+        missing = rng.poisson(with_tail_doubt(rate, fit.ladder, rng).clip(max=1e12))
         change = (missing - _withdrawals(fit, rng)) * (triangle.max_delay > LAGS)
         draws = (triangle.reported_at(LAGS) + change).clip(0).astype(float)
         notes = [
             *delivery_notes(triangle),
             *_change_notes(changed),
+            *_shortfall_notes(triangle, fit),
             *self._holiday_notes(triangle),
-            *_tail_notes(triangle, fit.ladder),
+            *tail_notes(fit.ladder, triangle.max_delay),
         ]
         return DrawnEstimate(LAGS, np.median(draws, axis=0), draws, tuple(notes))
 
     def random(self, triangle: Triangle) -> np.random.Generator:
         return np.random.default_rng([self._seed, abs(triangle.last_week)])
 
-    def fit(self, triangle: Triangle, counts: Ints, rng: np.random.Generator) -> Fit:
+    def fit(self, triangle: Triangle, counts: Ints) -> Fit:
         """For the newest weeks of the triangle, with counts [week, delay, unit]."""
         length = len(counts)
         units = make_units(
             np.pad(counts, ((0, 0), (0, max(MOST_OPEN_WEEKS - triangle.max_delay, 0)), (0, 0)))
         )
         ladder = fit_ladder(units, triangle.max_delay)
-        slow = np.argmax(_pooled_share(ladder) >= 0.9)
+        slow = np.argmax(ladder.pooled_share >= 0.9)
         open_weeks = min(max(OPEN_WEEKS, slow) + units.gap[-1].min(), MOST_OPEN_WEEKS, length - 2)
         signals = read_signals(units, ladder, self._work_lost(triangle, length), open_weeks)
         prior = join_priors(
@@ -80,7 +79,7 @@ class Auto:
             share_prior(ladder.final, open_weeks),
             learn_completeness(units, ladder, signals, triangle.max_delay),
         )
-        return Fit(units, ladder, missing_rates(prior, units.reported[::-1][:open_weeks].T, DRAWS, rng))
+        return Fit(units, ladder, update(prior, units.reported[::-1][:open_weeks].T))
 
     def _work_lost(self, triangle: Triangle, length: int) -> Floats:
         """[time, cause]. A holiday on which nothing came in counts once, as a silent day."""
@@ -95,21 +94,6 @@ class Auto:
         return [Note("holiday-week", text, {"week": week, "working_days_lost": lost}, ())] if lost else []
 
 
-def _pooled_share(ladder: Ladder) -> Floats:
-    """[delay]"""
-    size = ladder.final[-26:].mean(axis=0) + 1e-9
-    return ladder.share @ size / size.sum()
-
-
-def _with_tail_doubt(rate: Floats, ladder: Ladder, max_delay: int, rng: np.random.Generator) -> Floats:
-    """The late tail is known from old weeks only, and may have changed since, for all weeks alike."""
-    missing = (1 - _pooled_share(ladder)).clip(0)
-    start = max(_TAIL_START, int(np.argmax(missing < _TAIL_SHARE)))
-    tail = np.minimum(rate, missing[LAGS.clip(start)] * ladder.final.sum(axis=1)[::-1][LAGS])
-    doubt = _TAIL_DOUBT / np.sqrt(1 + max(len(ladder.final) - max_delay, 0) / 52)
-    return rate + tail * (rng.lognormal(-(doubt**2) / 2, doubt, (len(rate), 1)) - 1)
-
-
 def _withdrawals(fit: Fit, rng: np.random.Generator) -> Floats:
     """[draw, lag]: deaths that will be taken back, in the proportion of a past week drawn at random."""
     final = fit.ladder.final.sum(axis=1)
@@ -117,20 +101,19 @@ def _withdrawals(fit: Fit, rng: np.random.Generator) -> Floats:
     return np.round(rng.choice(past, DRAWS) * final[::-1][LAGS])
 
 
+def _shortfall_notes(triangle: Triangle, fit: Fit) -> list[Note]:
+    """Say so where a twentieth of a week's estimate rests on reports being overdue for no known reason."""
+    overdue = fit.posterior.cells.overdue.sum(axis=0)[LAGS]
+    usual = np.maximum(fit.ladder.final.sum(axis=1)[::-1][LAGS], 1)
+    lags = tuple(map(int, LAGS[(overdue > usual / 20) & (triangle.max_delay > LAGS)]))
+    labels = [weeks.iso_label(triangle.last_week - lag) for lag in reversed(lags)]
+    text = (
+        f"Far fewer deaths than usual are reported for {listed(labels)}. "
+        "The estimate takes the rest to be late; if they will never come, it is too high."
+    )
+    return [Note("overdue-reports", text, {"weeks": labels}, lags)] if lags else []
+
+
 def _change_notes(changed: bool) -> list[Note]:
     text = "A district has appeared, or deaths have moved between districts, so all are modelled as one."
     return [Note("districts-changed", text)] if changed else []
-
-
-def _tail_notes(triangle: Triangle, ladder: Ladder) -> list[Note]:
-    seen = len(ladder.final) - 1
-    if seen >= triangle.max_delay:
-        return []
-    share = float(1 - _pooled_share(ladder)[seen])
-    text = (
-        f"The history shows delays of up to {seen} weeks. A further {share:.2%} of deaths are assumed to be "
-        f"reported later, within {triangle.max_delay} weeks."
-    )
-    return [
-        Note("assumed-tail", text, {"observed_delay": seen, "max_delay": triangle.max_delay, "share": share})
-    ]

@@ -51,6 +51,34 @@ class _State:
         return self.mean[:, index], covariance[:, index[:, :, None], index[:, None, :]]
 
 
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    state: _State
+    cells: Cells
+
+    def missing_rates(self, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
+        """For each unit in turn, [lag, draw]: the expected number of deaths that are yet to be reported.
+
+        The dependence is that of the normal approximation, and each cell keeps its own skewed margin.
+        """
+        state, cells = self.state, self.cells
+        common, covariance = _normal(state.common, draws, rng), state.pairs()[1]
+        order = np.argsort(cells.logit, axis=-1)
+        weight, log_missing = (
+            np.take_along_axis(part, order, -1) for part in (cells.weight, cells.log_missing)
+        )
+        below = weight.cumsum(axis=-1) - weight / 2
+        for unit, pair in enumerate(covariance):
+            rate, score = np.split(state.loading[unit] @ common + _normal(state.own[unit], draws, rng), 2)
+            slope = pair[:, 0, 1:] / pair[:, 1, 1:]
+            rest = (rate - slope * score) / np.sqrt(pair[:, 0, :1] - slope * pair[:, 0, 1:])
+            probability = ndtr(score / np.sqrt(pair[:, 1, 1:])).clip(1e-4, 1 - 1e-4)
+            centre = np.array(
+                [np.interp(*row) for row in zip(probability, below[unit], log_missing[unit], strict=True)]
+            )
+            yield np.exp(centre + np.sqrt(cells.log_rate_variance[unit])[:, None] * rest)
+
+
 def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Completeness) -> Prior:
     usual, (log_share, share_covariance) = level.weight @ level.mean, shares
     lags = np.arange(len(usual))
@@ -78,8 +106,8 @@ def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Com
     )
 
 
-def missing_rates(prior: Prior, reported: Floats, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """For each unit in turn, [lag, draw]: the expected number of deaths that are yet to be reported."""
+def update(prior: Prior, reported: Floats) -> Posterior:
+    """`reported` is [unit, lag]."""
     precision, shift = np.zeros((*reported.shape, 2, 2)), np.zeros((*reported.shape, 2))
     for _ in range(ROUNDS):
         state = _combine(prior, precision, shift)
@@ -91,7 +119,7 @@ def missing_rates(prior: Prior, reported: Floats, draws: int, rng: np.random.Gen
         new_precision, new_shift = _sites(centre, without, cells.mean - prior.centre, cells.covariance)
         precision += DAMPING * (new_precision - precision)
         shift += DAMPING * (new_shift - shift)
-    return _draw(state, cells, draws, rng)
+    return Posterior(state, cells)
 
 
 def _combine(prior: Prior, precision: Floats, shift: Floats) -> _State:
@@ -131,23 +159,6 @@ def _sites(
         -1, -2
     )
     return precision, _times(precision, new_mean) + _times(axes, moved)
-
-
-def _draw(state: _State, cells: Cells, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """The dependence is that of the normal approximation, and each cell keeps its own skewed margin."""
-    common, covariance = _normal(state.common, draws, rng), state.pairs()[1]
-    order = np.argsort(cells.logit, axis=-1)
-    weight, log_missing = (np.take_along_axis(part, order, -1) for part in (cells.weight, cells.log_missing))
-    below = weight.cumsum(axis=-1) - weight / 2
-    for unit, pair in enumerate(covariance):
-        rate, score = np.split(state.loading[unit] @ common + _normal(state.own[unit], draws, rng), 2)
-        slope = pair[:, 0, 1:] / pair[:, 1, 1:]
-        rest = (rate - slope * score) / np.sqrt(pair[:, 0, :1] - slope * pair[:, 0, 1:])
-        probability = ndtr(score / np.sqrt(pair[:, 1, 1:])).clip(1e-4, 1 - 1e-4)
-        centre = np.array(
-            [np.interp(*row) for row in zip(probability, below[unit], log_missing[unit], strict=True)]
-        )
-        yield np.exp(centre + np.sqrt(cells.log_rate_variance[unit])[:, None] * rest)
 
 
 def _normal(covariance: Floats, draws: int, rng: np.random.Generator) -> Floats:

@@ -54,6 +54,7 @@ class Signals:
     scale: Scale
     values: Floats  # [time, lag, unit, signal]
     prior: Floats  # [signal]: the effects before any are learnt
+    firmness: Floats  # [signal]: the precision of those
     change: Floats  # [time, lag, unit]: how far the last weeks' reporting was from the usual, squared
 
 
@@ -80,8 +81,10 @@ def read_signals(units: Units, ladder: Ladder, lost: Floats, open_weeks: int) ->
         *_CLOSURE_EFFECTS,
         *[0] * (lost.shape[1] * _AFTERMATH),
     ]
+    # Closures are rare and their effect is large, so a few of them may move it.
+    firmness = np.array([30.0] * (len(values) - len(closures)) + [2.0] * len(closures))
     change = own[-1] ** 2 + pooled[-1] ** 2 + (_CLOSURE_DOUBT * np.min(closures, axis=0)) ** 2
-    return Signals(scale, np.stack(values, axis=-1), np.array(prior), change)
+    return Signals(scale, np.stack(values, axis=-1), np.array(prior), firmness, change)
 
 
 def _speeds(

@@ -26,6 +26,11 @@ class Units:
         """[week, unit]"""
         return self.cumulative[:, -1]
 
+    @property
+    def batching(self) -> Floats:
+        """[unit]: 0 for a delivery every week, and 1 where a third of the weeks or more go without."""
+        return (3 * (self.gap[-104:] > 0).mean(axis=0)).clip(max=1)
+
 
 def make_units(counts: Ints) -> Units:
     """From counts [week, delay, unit]."""
@@ -53,7 +58,8 @@ def pool_small(counts: Ints) -> Ints:
 
 def have_changed(counts: Ints) -> bool:
     """Whether a district has appeared or deaths have moved between districts, so that past shares mislead."""
-    state = by_time(counts[:, : _SPANS[-1]].cumsum(axis=1, dtype=float)).cumsum(axis=1)
+    early = np.pad(counts[:, : _SPANS[-1]], ((0, 0), (0, max(_SPANS[-1] - counts.shape[1], 0)), (0, 0)))
+    state = by_time(early.cumsum(axis=1, dtype=float)).cumsum(axis=1)
     # Each time's reports on its `span` newest weeks, against those of earlier times.
     return any(
         _differs(state[-1, span - 1], state[span:-span, span - 1][-_BASELINE:])
