@@ -16,7 +16,7 @@ _YEAR = 52.18
 _DISCOUNT = 0.985  # per week, in judging the settings
 _TEMPER = 0.7
 _UNLIKELY = 3e-3
-_NEW_WAVES = ((0.15, 0.08), (0.45, 0.01), (1.2, 0.001))  # height on the log scale, and probability
+_NEW_WAVES = ((0.15, 0.08), (0.45, 0.015), (1.2, 0.005))  # height on the log scale, and probability
 _SHARE_WIDENING = 1.8  # a wave reaches the districts at different times, which calm years do not show
 
 

@@ -19,7 +19,8 @@ from sterbefall.nowcasting.auto.level import Mixture
 from sterbefall.triangle import Floats
 from sterbefall.weeks import Ints
 
-ROUNDS = 10
+MOST_ROUNDS = 40
+SETTLED = 0.03  # the largest move of a cell in a round, in standard deviations
 DAMPING = 0.6
 # Reporting may change everywhere as it never has: size in standard deviations, and probability.
 SHOCKS = ((0.0, 0.91), (1.2, 0.072), (3.0, 0.018))
@@ -90,9 +91,7 @@ def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Com
     parts = [
         (
             level.weight[part] * probability,
-            np.concatenate(
-                [level.mean[part] - usual, np.full(len(lags), -size / 2)]
-            ),  # mostly to the slow side
+            np.concatenate([level.mean[part] - usual, np.full(len(lags), -size)]),  # mostly to the slow side
             block_diag(level.covariance[part], shared + size**2 * lasting),
         )
         for (size, probability), part in product(SHOCKS, range(len(level.weight)))
@@ -109,13 +108,17 @@ def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Com
 def update(prior: Prior, reported: Floats) -> Posterior:
     """`reported` is [unit, lag]."""
     precision, shift = np.zeros((*reported.shape, 2, 2)), np.zeros((*reported.shape, 2))
-    for _ in range(ROUNDS):
+    before = np.full_like(shift, np.inf)
+    for _ in range(MOST_ROUNDS):
         state = _combine(prior, precision, shift)
         mean, covariance = state.pairs()
         # Take the cell's own site out, put its count in, and see which site would have done the same.
         without = np.linalg.inv(np.linalg.inv(covariance) - precision)
         centre = _times(without, np.linalg.solve(covariance, mean[..., None])[..., 0] - shift)
         cells = update_cells(reported, prior.logits, centre + prior.centre, without)
+        if (np.abs(mean - before) < SETTLED * np.sqrt(np.einsum("...ii->...i", covariance))).all():
+            break
+        before = mean
         new_precision, new_shift = _sites(centre, without, cells.mean - prior.centre, cells.covariance)
         precision += DAMPING * (new_precision - precision)
         shift += DAMPING * (new_shift - shift)
