@@ -18,8 +18,8 @@ _REFITS = 2
 _FIRST_VARIANCE = 0.1  # counts as one week of evidence
 _SLOW_TAIL, _FAST_TAIL = 2.5, 1.7  # beyond what was seen, in standard deviations per normal score
 _CHANGE = 0.4  # a signal of change is itself uncertain, by this part of its size
-_MEAN_PRIOR = 10  # weeks that speak for the usual share
-_COMMON = 0.75  # of the measured correlation between units; set on the benchmark
+_MEAN_PRIOR = 15  # weeks that speak for the usual share
+_COMMON = 0.6  # of the measured correlation between units; set on the benchmark
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,10 @@ def _past(units: Units, ladder: Ladder, scale: Scale) -> _Past:
     middle = (share + scale.usual) / 2
     noise = middle * (1 - middle) / np.maximum(final, 0.5) * scale.slope(middle) ** 2
     exists = of_week(np.ones_like(ladder.final))
-    return _Past(scale.score(share), noise + 1e-9, weight + 1e-9 * exists)
+    # Chance alone lifts the mean score of a small unit, as the scale is curved. The second-order term
+    # overstates that where less than one death is usually missing, so three quarters of it are taken off.
+    lift = scale.curvature(scale.usual) / 2 * scale.usual * (1 - scale.usual) / np.maximum(final, 0.5)
+    return _Past(scale.score(share) - 0.75 * lift, noise + 1e-9, weight + 1e-9 * exists)
 
 
 def _effects(past: _Past, signals: Signals, stake: Floats) -> Floats:
@@ -116,7 +119,7 @@ def _variances(past: _Past, residual: Floats) -> tuple[Floats, Floats]:
     total = past.mean(residual**2) * (weeks + 1) / np.maximum(weeks, 0.5)
     noise = np.minimum(past.mean(past.noise), total)
     # What chance may hide in so few weeks is kept as doubt.
-    variance = np.maximum(total - noise, 0.7 * total * np.sqrt(2 / (weeks + 2)))
+    variance = np.maximum(total - noise, 0.4 * total * np.sqrt(2 / (weeks + 2)))
     return np.exp(blur((weeks * np.log(variance + 1e-9) + np.log(_FIRST_VARIANCE)) / (weeks + 1), 0.2)), noise
 
 

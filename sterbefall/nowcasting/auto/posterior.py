@@ -23,7 +23,7 @@ MOST_ROUNDS = 40
 SETTLED = 0.03  # the largest move of a cell in a round, in standard deviations
 DAMPING = 0.6
 # Reporting may change everywhere as it never has: size in standard deviations, and probability.
-SHOCKS = ((0.0, 0.91), (1.2, 0.072), (3.0, 0.018))
+SHOCKS = ((0.0, 0.965), (1.2, 0.03), (3.0, 0.005))
 _SHOCK_PERSISTENCE = 0.9
 _MOST_GAIN = 1.0
 

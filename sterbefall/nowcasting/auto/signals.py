@@ -38,6 +38,10 @@ class Scale:
         low, high = self.margins
         return 1 / (share + low) + 1 / (1 - share + high)
 
+    def curvature(self, share: Floats) -> Floats:
+        low, high = self.margins
+        return 1 / (1 - share + high) ** 2 - 1 / (share + low) ** 2
+
     def logit(self, score: Floats) -> Floats:
         """Back to plain log odds. Scores that lie within the margins approach 0 or 1, and never reach it."""
         low, high = self.margins

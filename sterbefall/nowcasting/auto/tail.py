@@ -8,6 +8,7 @@ from sterbefall.triangle import Floats
 
 _MOST_DOUBT = 0.5  # on the log scale
 _START, _SHARE = 8, 0.06  # the tail begins at this delay, or later once no more than this share is missing
+_BEYOND = 5  # weeks
 _BLOCK = 6  # weeks
 
 
@@ -18,7 +19,7 @@ def with_tail_doubt(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> F
     start = max(_START, int(np.argmax(missing < _SHARE)))
     tail = np.minimum(rate, missing[lags.clip(start)] * ladder.final.sum(axis=1)[::-1][lags])
     assumed = min(_unseen_share(ladder) / (missing[start] + 1e-12), 1)
-    doubt = min(np.hypot(_drift(ladder, start), assumed), _MOST_DOUBT)
+    doubt = min(np.hypot(_drift(ladder, _far(missing, start)), assumed), _MOST_DOUBT)
     return rate + tail * (rng.lognormal(-(doubt**2) / 2, doubt, (len(rate), 1)) - 1)
 
 
@@ -37,6 +38,11 @@ def _unseen_share(ladder: Ladder) -> float:
     return float(max(1 - ladder.pooled_share[: len(ladder.final)][-1], 0))
 
 
+def _far(missing: Floats, start: int) -> int:
+    """Changes near the tail's start are part of completeness already. So look further out, if there is any."""
+    return start + _BEYOND if missing[start + _BEYOND :][:1].sum() > missing[start] / 10 else start
+
+
 def _drift(ladder: Ladder, start: int) -> float:
     """Twice the spread that the late reports have shown from block to block; few blocks prove little."""
     after = ladder.after[start + 1 :, start:]
@@ -48,5 +54,6 @@ def _drift(ladder: Ladder, start: int) -> float:
     late, usual = (
         part[-blocks * _BLOCK :].reshape(blocks, _BLOCK).sum(axis=1) + 0.5 for part in (late, usual)
     )
-    spread = 2 * np.sqrt(np.log(late / usual).var(ddof=1) + 1 / usual.mean())
+    chance = 1 / usual.mean()
+    spread = 2 * np.sqrt(max(np.log(late / usual).var(ddof=1) - chance, 0) + chance / blocks)
     return float(spread ** (1 - 1 / blocks) * _MOST_DOUBT ** (1 / blocks))
