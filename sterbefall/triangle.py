@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,17 +18,18 @@ Floats = NDArray[np.float64]
 MAX_CELLS = 100_000_000
 # Weeks that ended longer than this before the first report cannot show how fast reports come in.
 _LONGEST_LEAD = 10
+_BLOCK = 1_000_000  # rows
 
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
     """Weeks are given by position: 0 is `first_week`, and the last is the newest finished week.
 
-    A cell that is not yet due holds 0, like a cell with no deaths; `is_due` tells them apart.
+    A cell whose week plus delay lies beyond the last week is not yet due, and holds 0.
     """
 
     counts: Ints  # [week, delay, district], for the delays 0 to max_delay
-    daily: Ints  # [week of report, weekday]: how many reports came in, withdrawals included
+    daily: Ints  # [week of report, weekday]: the deaths reported that day, less those withdrawn
     first_week: int
     districts: tuple[str, ...]
     as_of: int
@@ -49,11 +51,6 @@ class Triangle:
     @property
     def is_revised(self) -> bool:
         return self.first_revision is not None
-
-    @property
-    def is_due(self) -> NDArray[np.bool_]:
-        """[week, delay]"""
-        return np.add.outer(np.arange(self.length), np.arange(self.max_delay + 1)) < self.length
 
     @cached_property
     def cumulative(self) -> Ints:
@@ -93,35 +90,44 @@ class Triangle:
 def build_triangle(register: Register, as_of: int, max_delay: int) -> Triangle:
     """Nothing in it depends on a report from the week of `as_of` or later, not even its shape."""
     last = weeks.last_full_week(as_of)
-    known = register.reported_before(weeks.monday_of(last + 1))
-    if not len(known.count):
+    known = register.report_day < weeks.monday_of(last + 1)
+    if not known.any():
         raise InputError(
             f"The as-of date {weeks.to_date(as_of)} lies outside the data: no week with reports had ended by "
             f"then. The first report is of {weeks.to_date(register.report_day.min())}; choose a later date."
         )
-    death, report = weeks.week_of(known.death_day), weeks.week_of(known.report_day)
-    first = _first_full_week(death, int(report.min()), known.count)
-    early, late = death < first, report - death > max_delay
-    keep = ~early & ~late
-    present = np.flatnonzero(np.bincount(known.district[keep]))
-    shape = (last - first + 1, max_delay + 1, len(present))
+    # Rows are masked, not cut out: a copy of ten million would double the memory.
+    death, report = (
+        weeks.week_of(days).astype(np.int32) for days in (register.death_day, register.report_day)
+    )
+    first = _first_full_week(death[known], int(report.min()), register.count[known])
+    early = known & (death < first)
+    late = known & ~early & (report - death > max_delay)
+    keep = known & ~early & ~late
+    present = np.bincount(register.district[keep], minlength=len(register.districts)) > 0
+    shape = (last - first + 1, max_delay + 1, int(present.sum()))
     _check_size(shape)
-    place = (death[keep] - first, (report - death)[keep], np.searchsorted(present, known.district[keep]))
-    counts = np.bincount(np.ravel_multi_index(place, shape), known.count[keep], int(np.prod(shape)))
-    day = known.report_day[keep] - weeks.monday_of(first)
-    daily = np.bincount(day, np.abs(known.count[keep]), 7 * shape[0])
-    revised = report[known.count < 0]
+    cell = ((death - first) * shape[1] + report - death) * shape[2] + (present.cumsum() - 1)[
+        register.district
+    ]
+    revised = report[known & (register.count < 0)]
     return Triangle(
-        counts=counts.astype(np.int64).reshape(shape),
-        daily=daily.astype(np.int64).reshape(-1, 7),
+        counts=_tally(cell, register.count, keep, shape),
+        daily=_tally(register.report_day - weeks.monday_of(first), register.count, keep, (shape[0], 7)),
         first_week=first,
-        districts=tuple(known.districts[position] for position in present),
+        districts=tuple(compress(register.districts, present)),
         as_of=as_of,
         first_revision=int(revised.min()) - first if len(revised) else None,
-        notes=_left_out(
-            int(known.count[early].sum()), int(known.count[late & ~early].sum()), first, max_delay
-        ),
+        notes=_left_out(int(register.count[early].sum()), int(register.count[late].sum()), first, max_delay),
     )
+
+
+def _tally(cell: Ints, count: Ints, keep: NDArray[np.bool_], shape: tuple[int, ...]) -> Ints:
+    cells = np.zeros(shape, np.int64)
+    for start in range(0, len(cell), _BLOCK):
+        rows = start + np.flatnonzero(keep[start : start + _BLOCK])
+        np.add.at(cells.reshape(-1), cell[rows], count[rows])
+    return cells
 
 
 def _first_full_week(death: Ints, first_report: int, count: Ints) -> int:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Unpack
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.files.options import Data, PathLike, ReadOptions
-from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
 from sterbefall.files.register import read_register
 from sterbefall.notes import Note, announce
 from sterbefall.nowcasting import scores
@@ -34,13 +34,10 @@ class Backtest(Result):
     scores: pd.DataFrame
     ranking: pd.DataFrame
     _level: float
+    _title: str
 
     def summary(self) -> str:
-        days = self.table["as_of"]
-        title = (
-            f"Back-test on {days.nunique()} dates from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}, "
-            f"{100 * self._level:g}% interval"
-        )
+        title = f"{self._title}, {100 * self._level:g}% interval"
         if self.scores.empty:
             return f"{title}\n\nNo estimated week has a final count yet. Choose earlier dates."
         return "\n\n".join([title, _text(self.scores), "Over all lags:", _text(self.ranking), _LEGEND])
@@ -48,7 +45,7 @@ class Backtest(Result):
     def plot(self) -> "Figure":
         from sterbefall.plots.backtest import plot_scores
 
-        return plot_scores(self.scores, list(self.ranking["method"]), self._level)
+        return plot_scores(self.scores, list(self.ranking["method"]), self._level, self._title)
 
 
 def backtest(
@@ -78,8 +75,7 @@ def backtest(
     names, step = choose_methods(method, settings), whole_number(step, "step", 1, 520)
     start = None if from_ is None else weeks.parse_day(from_, "--from")
     end = None if to is None else weeks.parse_day(to, "--to")
-    check_target(out, data)
-    check_target(plot, data, FIGURE_ENDINGS)
+    outputs = Outputs(out, None, plot, german, data)
     register = read_register(data, **reading)
     latest = build_triangle(register, next_reporting_day(register), settings.max_delay)
     days = backtest_days(latest, choose_as_of(register, None)[0], start, end, step)
@@ -87,12 +83,16 @@ def backtest(
     table = replay(register, days, names, settings)
     judged = with_final_counts(table, latest)
     notes = announce([*register.notes, *latest.notes, *_unscored(len(table) - len(judged), latest)])
-    result = Backtest(table, notes, scores.summarise(judged, ["method", "lag"]), scores.rank(judged), level)
-    if out is not None:
-        write_table(table, out, german=german, inputs=(data, register.origin.paths))
-    if plot is not None:
-        write_figure(result.plot(), plot, (data, register.origin.paths))
+    by_lag, ranking = scores.summarise(judged, ["method", "lag"]), scores.rank(judged)
+    title = _title(days, register.origin.simulated)
+    result = Backtest(table, notes, by_lag, ranking, level, title)
+    outputs.write(result, None)
     return result
+
+
+def _title(days: range, simulated: bool) -> str:
+    span = f"{len(days)} dates from {weeks.to_date(days[0])} to {weeks.to_date(days[-1])}"
+    return f"Back-test of simulated deaths on {span}" if simulated else f"Back-test on {span}"
 
 
 def _unscored(count: int, latest: Triangle) -> list[Note]:

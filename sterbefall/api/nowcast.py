@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.api.tune import Tuning, load_parameters
 from sterbefall.errors import InputError
 from sterbefall.files.options import Data, PathLike, ReadOptions
-from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
 from sterbefall.files.register import read_register
 from sterbefall.notes import announce
 from sterbefall.nowcasting.data_date import choose_as_of
@@ -42,19 +42,17 @@ class Nowcast(Result):
     _triangle: Triangle
     _level: float
     _by: str | None
+    _simulated: bool
 
     def summary(self) -> str:
-        title = (
-            f"Deaths by week as of {weeks.to_date(self._triangle.as_of)}, "
-            f"method {self.table['method'].iloc[0]}, {100 * self._level:g}% interval"
-        )
+        title = f"{self._title()}, method {self.table['method'].iloc[0]}, {100 * self._level:g}% interval"
         shown = self.table[[self._by, *_SHOWN] if self._by else _SHOWN].astype({"reported": float})
         return f"{title}\n\n{shown.to_string(index=False, float_format='{:,.0f}'.format)}"
 
     def plot(self) -> "Figure":
         from sterbefall.plots.nowcast import plot_nowcast
 
-        return plot_nowcast(self._totals(), self._triangle, self._level)
+        return plot_nowcast(self._totals(), self._triangle, self._level, self._title())
 
     def total(self, weeks: int = 4) -> pd.DataFrame:
         """The sum over the newest weeks, with an interval from the joint draws."""
@@ -66,6 +64,10 @@ class Nowcast(Result):
         span = {"first_week": rows["iso_week"].iloc[0], "last_week": rows["iso_week"].iloc[-1]}
         sums = {"reported": rows["reported"].sum(), "estimate": rows["estimate"].sum()}
         return pd.DataFrame([{**span, **sums, "lower": lower, "upper": upper}])
+
+    def _title(self) -> str:
+        subject = "Simulated deaths" if self._simulated else "Deaths"
+        return f"{subject} by week as of {weeks.to_date(self._triangle.as_of)}"
 
     def _totals(self) -> pd.DataFrame:
         return self.table if self._by is None else self.table[self.table[self._by] == TOTAL]
@@ -98,8 +100,7 @@ def nowcast(
     name = choose_method(method, settings)
     if by is not None and name != "auto":
         raise InputError(f"--by needs the method auto, and {name} has no groups. Leave out one of the two.")
-    check_target(out, (data, parameters))
-    check_target(plot, data, FIGURE_ENDINGS)
+    outputs = Outputs(out, None, plot, german, (data, parameters))
     register = read_register(data, by=by, **reading)
     day, date_notes = choose_as_of(register, as_of)
     triangle = build_triangle(register, day, settings.max_delay)
@@ -109,12 +110,10 @@ def nowcast(
     if by is not None and isinstance(estimate, DrawnEstimate):
         table, group_draws = _with_groups(table, by, register, estimate, settings)
     notes = announce([*register.notes, *date_notes, *triangle.notes, *estimate.notes])
-    result = Nowcast(table, notes, _draws(triangle, estimate), group_draws, triangle, level, by)
-    inputs = (data, parameters, register.origin.paths)
-    if out is not None:
-        write_table(table, out, german=german, inputs=inputs)
-    if plot is not None:
-        write_figure(result.plot(), plot, inputs)
+    result = Nowcast(
+        table, notes, _draws(triangle, estimate), group_draws, triangle, level, by, register.origin.simulated
+    )
+    outputs.write(result, None)
     return result
 
 

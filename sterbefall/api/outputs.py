@@ -1,4 +1,4 @@
-"""The targets of a command that writes two tables and a plot."""
+"""The targets of a command that writes one or two tables and a plot."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from sterbefall import weeks
 from sterbefall.notes import Note, listed
-from sterbefall.nowcasting.development import by_time, fading_sum
+from sterbefall.nowcasting.development import fading_mean
 from sterbefall.nowcasting.estimate import MAX_LAG
 from sterbefall.triangle import Floats, Triangle
 from sterbefall.weeks import Ints
@@ -18,15 +18,17 @@ _FEWEST_TO_TELL = 10  # reports a week; among many districts, smaller ones would
 _RARE = 0.1  # a district that is silent this long more often simply reports in batches
 
 
-def arrivals_of(counts: Ints | Floats) -> Floats:
+def arrivals_of(counts: Ints) -> Floats:
     """[time, district]: what came in that week. A withdrawal is a sign of life too."""
-    return by_time(np.abs(counts).astype(float)).sum(axis=1)
+    arrivals = np.zeros((len(counts), counts.shape[2]))
+    for delay in range(min(counts.shape[:2])):
+        arrivals[delay:] += np.abs(counts[: len(counts) - delay, delay])
+    return arrivals
 
 
 def usual_arrivals(arrivals: Floats) -> Floats:
     """[time, district]: the mean of the weeks before, as it stood when the district last sent anything."""
-    weight = fading_sum(np.ones(len(arrivals)), _HALF_LIFE)[:, None]
-    mean = np.take_along_axis(fading_sum(arrivals, _HALF_LIFE) / weight, _latest(arrivals > 0), axis=0)
+    mean = np.take_along_axis(fading_mean(arrivals, _HALF_LIFE), _latest(arrivals > 0), axis=0)
     return np.concatenate([np.zeros_like(mean[:1]), mean[:-1]])
 
 
@@ -40,7 +42,7 @@ def silent_days(daily: Ints) -> Floats:
     """[time]: the share of a usual week's reports that belongs to days which, unusually, had none."""
     recent = daily[-52:]
     usual = np.median(recent, axis=0)
-    silent = daily <= SILENT_SHARE * usual
+    silent = np.abs(daily) <= SILENT_SHARE * usual
     dependable = (usual >= FEWEST_USUAL) & (silent[-52:].mean(axis=0) <= 2 * _RARE)
     return silent @ (usual * dependable) / max(recent.mean(axis=0).sum(), usual.sum(), 1)
 
@@ -80,7 +82,7 @@ def _gap_notes(triangle: Triangle, districts: list[str], now: int, then: int) ->
     if now:
         since = str(weeks.to_date(weeks.monday_of(triangle.last_week - now + 1)))
         facts = {"districts": districts, "since": since, "weeks": int(now)}
-        cause = f"no reports{source} in the {_weeks(now)} from {since}"
+        cause = f"no reports{source} for {_weeks(now)}, since {since}"
         if districts and now >= STOPPED_AFTER:
             return [Note("district-stopped", f"Taken to have stopped, and not estimated: {cause}.", facts)]
         return [Note("missing-delivery", f"Missing delivery: {cause}. The estimate fills the gap.", facts)]

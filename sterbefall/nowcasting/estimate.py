@@ -40,6 +40,7 @@ class DrawnEstimate:
     point: Floats  # [lag]
     draws: Floats  # [draw, lag]
     notes: tuple[Note, ...] = ()
+    withdrawn: Ints | int = 0  # [draw, lag]: the reported deaths that each draw has taken back
 
     def quantiles(self, probabilities: Floats) -> Floats:
         """[probability, lag]"""

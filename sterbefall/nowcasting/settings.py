@@ -5,6 +5,7 @@ from numbers import Real
 
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.berlin.parameters import Parameters
+from sterbefall.nowcasting.working_days import public_holidays
 
 LONGEST_DELAY = 260
 
@@ -24,6 +25,7 @@ class Settings:
         self._take_whole("seed", 0, 2**32 - 1)
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
             raise InputError(f"--level is {self.level!r}. Give a probability between 0 and 1, such as 0.95.")
+        public_holidays(self.holidays)
         if (self.window is None) != (self.offset is None):
             raise InputError("--window and --offset go together. Give both, or neither to have them tuned.")
         if self.window is not None:

@@ -12,7 +12,7 @@ _PANELS = {"mae": "mean absolute error", "wis": "weighted interval score", "cove
 _COLOURS = (style.BLUE, style.RED, style.YELLOW, style.GREEN, style.GREY)
 
 
-def plot_scores(scores: pd.DataFrame, ranked: list[str], level: float) -> Figure:
+def plot_scores(scores: pd.DataFrame, ranked: list[str], level: float, heading: str) -> Figure:
     with style.figure(10, 4) as figure:
         panels = figure.subplots(1, len(_PANELS))
         for axes, (column, title) in zip(panels, _PANELS.items(), strict=True):
@@ -25,6 +25,7 @@ def plot_scores(scores: pd.DataFrame, ranked: list[str], level: float) -> Figure
         panels[-1].axhline(level, color="black", linestyle=":", linewidth=1)
         panels[-1].set_ylim(top=1.03)
         panels[-1].yaxis.set_major_formatter(PercentFormatter(1))
+        figure.suptitle(heading)
         if ranked:
             figure.legend(handles=panels[0].lines, loc="outside right upper", title="best first")
     return figure

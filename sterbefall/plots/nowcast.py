@@ -11,7 +11,7 @@ from sterbefall.triangle import Triangle
 _WEEKS_SHOWN = 39
 
 
-def plot_nowcast(table: pd.DataFrame, triangle: Triangle, level: float) -> Figure:
+def plot_nowcast(table: pd.DataFrame, triangle: Triangle, level: float, title: str) -> Figure:
     shown = np.arange(triangle.length)[-_WEEKS_SHOWN:]
     mondays = weeks.to_datetimes(weeks.monday_of(triangle.first_week + shown))
     with style.figure() as figure:
@@ -32,7 +32,7 @@ def plot_nowcast(table: pd.DataFrame, triangle: Triangle, level: float) -> Figur
             markeredgecolor="black",
             label="estimate",
         )
-        axes.set(xlabel="week of death", ylabel="deaths", title=f"As of {weeks.to_date(triangle.as_of)}")
+        axes.set(xlabel="week of death", ylabel="deaths", title=title)
         axes.set_ylim(bottom=0)
         axes.legend(loc="lower left")
     return figure

@@ -25,12 +25,12 @@ def split_by_group(total: DrawnEstimate, groups: Triangle, settings: Settings) -
     auto = Auto(settings)
     rng = auto.random(groups)
     reported = groups.within(groups.max_delay)[::-1][LAGS]  # [lag, group]
-    change = (total.draws - reported.sum(axis=1)).astype(np.int64)
+    missing = (total.draws + total.withdrawn - reported.sum(axis=1)).astype(np.int64)
     rates = _rates(auto, groups, rng)
     # Pair the draws by rank, so that a high total goes with the shares that make for one.
-    rates = rates[np.argsort(rates.sum(axis=(1, 2)))[np.argsort(np.argsort(change.sum(axis=1)))]]
-    draws = rng.multinomial(change.clip(0), rates / rates.sum(axis=2, keepdims=True))
-    draws += reported - _withdrawn(-change.clip(max=0), reported.clip(0), rng)
+    rates = rates[np.argsort(rates.sum(axis=(1, 2)))[np.argsort(np.argsort(missing.sum(axis=1)))]]
+    draws = rng.multinomial(missing, rates / rates.sum(axis=2, keepdims=True))
+    draws += reported - _withdrawn(np.broadcast_to(total.withdrawn, missing.shape), reported.clip(0), rng)
     points = np.array([_points(draws[:, lag], total.point[lag]) for lag in LAGS])
     return [
         DrawnEstimate(
@@ -65,8 +65,11 @@ def _rates(auto: Auto, groups: Triangle, rng: np.random.Generator) -> Floats:
 def _withdrawn(count: Ints, reported: Ints, rng: np.random.Generator) -> Ints:
     """[draw, lag, group]: `count` of the reported deaths, drawn without replacement."""
     taken = np.zeros((*count.shape, reported.shape[1]), np.int64)
-    for draw, lag in zip(*np.nonzero(count), strict=True):
-        taken[draw, lag] = rng.multivariate_hypergeometric(reported[lag], count[draw, lag])
+    if count.any():
+        later = reported.sum(axis=1, keepdims=True) - reported.cumsum(axis=1)
+        for group in range(reported.shape[1]):
+            taken[..., group] = rng.hypergeometric(reported[:, group], later[:, group], count)
+            count = count - taken[..., group]
     return taken
 
 

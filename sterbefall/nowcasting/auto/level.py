@@ -51,7 +51,7 @@ def level_prior(totals: Floats, open_weeks: int) -> Mixture:
 
 def _forecasts(totals: Floats, open_weeks: int) -> Mixture:
     """Each setting is weighted by how well it foresaw each next week, the recent ones most."""
-    kernels, log_prior = _kernels()
+    kernels, log_prior = _kernels(second_peak=len(totals) > 1.5 * _YEAR)
     known, closed = len(totals), np.arange(len(totals))
     covariance = kernels[:, : known + open_weeks, : known + open_weeks].copy()
     covariance[:, closed, closed] += 1 / (blur(blur(totals)) + 0.5)
@@ -64,11 +64,12 @@ def _forecasts(totals: Floats, open_weeks: int) -> Mixture:
 
 
 @cache
-def _kernels() -> tuple[Floats, Floats]:
+def _kernels(second_peak: bool) -> tuple[Floats, Floats]:
     """[setting, week, week], and the settings' log prior: large waves have to be shown by the past."""
     distance = _distance(MEMORY)
     angle = 2 * np.pi * distance / _YEAR
-    season = np.cos(angle) + np.cos(2 * angle) / 4
+    # Within one year, a half-yearly cycle cannot be told from a wave, and would repeat it six months on.
+    season = np.cos(angle) + second_peak * np.cos(2 * angle) / 4
     waves = [np.exp(-distance / 2.5), np.exp(-distance / 8), _smooth(distance, 3)]
     calm = product((0.015, 0.07), (0.025, 0.08), (0.01, 0.025, 0.05, 0.1), waves)
     wild = product((0.015,), (0.08,), (0.2, 0.45, 1.0), [*waves, _smooth(distance, 7)])

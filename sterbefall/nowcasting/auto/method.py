@@ -50,8 +50,9 @@ class Auto:
             fit = self.fit(triangle, counts)
             rate = sum(fit.posterior.missing_rates(DRAWS, rng), np.zeros((1, 1)))[LAGS].T
         missing = rng.poisson(with_tail_doubt(rate, fit.ladder, rng).clip(max=1e12))
-        change = (missing - _withdrawals(fit, rng)) * (triangle.max_delay > LAGS)
-        draws = (triangle.reported_at(LAGS) + change).clip(0).astype(float)
+        reported, is_open = triangle.reported_at(LAGS), triangle.max_delay > LAGS
+        withdrawn = np.minimum(_withdrawals(fit, rng), reported.clip(0)) * is_open
+        draws = (reported + missing * is_open - withdrawn).astype(float)
         notes = [
             *delivery_notes(triangle),
             *_change_notes(changed),
@@ -59,7 +60,7 @@ class Auto:
             *self._holiday_notes(triangle),
             *tail_notes(fit.ladder, triangle.max_delay),
         ]
-        return DrawnEstimate(LAGS, np.median(draws, axis=0), draws, tuple(notes))
+        return DrawnEstimate(LAGS, np.median(draws, axis=0), draws, tuple(notes), withdrawn)
 
     def random(self, triangle: Triangle) -> np.random.Generator:
         return np.random.default_rng([self._seed, abs(triangle.last_week)])
@@ -90,15 +91,15 @@ class Auto:
     def _holiday_notes(self, triangle: Triangle) -> list[Note]:
         lost = int(days_lost(range(triangle.last_week, triangle.last_week + 1), self._holidays).sum())
         week = weeks.iso_label(triangle.last_week)
-        text = f"Holidays or the Christmas closure took {lost} of {WORKING_DAYS} working days in {week}."
+        text = f"{week} had {lost} of its {WORKING_DAYS} weekdays in holidays or the Christmas period."
         return [Note("holiday-week", text, {"week": week, "working_days_lost": lost}, ())] if lost else []
 
 
-def _withdrawals(fit: Fit, rng: np.random.Generator) -> Floats:
+def _withdrawals(fit: Fit, rng: np.random.Generator) -> Ints:
     """[draw, lag]: deaths that will be taken back, in the proportion of a past week drawn at random."""
     final = fit.ladder.final.sum(axis=1)
     past = (fit.units.excess[:, LAGS] / (final[:, None] + 1))[: -len(LAGS)][-26:]
-    return np.round(rng.choice(past, DRAWS) * final[::-1][LAGS])
+    return np.round(rng.choice(past, DRAWS) * final[::-1][LAGS]).astype(np.int64)
 
 
 def _shortfall_notes(triangle: Triangle, fit: Fit) -> list[Note]:

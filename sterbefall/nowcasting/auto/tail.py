@@ -39,7 +39,7 @@ def _unseen_share(ladder: Ladder) -> float:
 
 
 def _far(missing: Floats, start: int) -> int:
-    """Changes near the tail's start are part of completeness already. So look further out, if there is any."""
+    """Changes near the tail's start count in completeness already, so look further out if possible."""
     return start + _BEYOND if missing[start + _BEYOND :][:1].sum() > missing[start] / 10 else start
 
 
