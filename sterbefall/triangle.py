@@ -130,7 +130,7 @@ def _tally(cell: Ints, count: Ints, keep: NDArray[np.bool_], shape: tuple[int, .
     return cells
 
 
-def _first_full_week(death: Ints, first_report: int, count: Ints) -> int:
+def _first_full_week(death: NDArray[np.int32], first_report: int, count: Ints) -> int:
     """An export by report date opens with stragglers from weeks that it does not cover. Skip those weeks."""
     start = max(int(death.min()), first_report - _LONGEST_LEAD)
     lead = first_report - start

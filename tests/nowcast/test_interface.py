@@ -13,7 +13,10 @@ from hypothesis import strategies as st
 import sterbefall as sf
 from tests.nowcast.registers import monday, simulate
 
-COLUMNS = "as_of week iso_week lag reported estimate lower upper method note q0.025 q0.1 q0.25 q0.5 q0.75 q0.9 q0.975"
+COLUMNS = (
+    "as_of,week,iso_week,lag,reported,estimate,lower,upper,method,note,"
+    "q0.025,q0.1,q0.25,q0.5,q0.75,q0.9,q0.975"
+)
 QUICK = {"method": "moving-average", "window": 2, "offset": 10}
 
 
@@ -113,7 +116,7 @@ def test_a_sum_needs_joint_draws(register):
 def test_the_command_gives_the_functions_numbers_unrounded(cli, path):
     done = cli("nowcast", path, "--method", "berlin", "--out", "-")
     written = pd.read_csv(io.StringIO(done.stdout), converters={"estimate": float})
-    assert list(written.columns) == COLUMNS.split()
+    assert ",".join(written.columns) == COLUMNS
     assert list(written.estimate) == list(sf.nowcast(path, method="berlin").table.estimate)
 
 

@@ -131,7 +131,7 @@ def _combine(prior: Prior, precision: Floats, shift: Floats) -> _State:
     sites = np.zeros((units, size, size))
     sites[:, index[:, :, None], index[:, None, :]] = precision
     pull = shift.swapaxes(1, 2).reshape(units, size)
-    loading: Floats = np.linalg.inv(np.eye(size) + prior.own @ sites)
+    loading = np.linalg.inv(np.eye(size) + prior.own @ sites).astype(np.float64, copy=False)
     information, evidence = (sites @ loading).sum(axis=0), np.einsum("uab,ua->b", loading, pull)
     # One normal stands for the reweighted mixture. With the mixture itself the rounds can diverge.
     mean, covariance = _reweigh(prior.common, information, evidence).moments()
