@@ -1,6 +1,7 @@
 """Folders of deliveries, deliveries given twice, and snapshots of cumulative counts."""
 
 import datetime as dt
+import itertools
 import shutil
 
 import pandas as pd
@@ -166,6 +167,21 @@ def test_cumulative_counts_under_plain_names_are_refused(tmp_path):
     with pytest.raises(sf.InputError, match="--layout snapshots"):
         read(path)
     assert read(path, layout="snapshots") == totals(ROWS)
+
+
+def with_zeros(rows):
+    """Every combination, as R's as.data.frame(table(d)) lists them."""
+    counts = totals(rows)
+    levels = (sorted({cell[i] for cell in counts}) for i in range(3))
+    return [(*cell, counts.get(cell, 0)) for cell in itertools.product(*levels)]
+
+
+def test_listed_zeros_are_no_sign_of_cumulative_counts(tmp_path):
+    rows = simulate(weeks=20)
+    assert read(save(tmp_path / "r.csv", with_zeros(rows), [*HEADER[:3], "Freq"])) == totals(rows)
+    cumulative = with_zeros(row for date in DATES for row in snapshot(date))
+    with pytest.raises(sf.InputError, match="--layout snapshots"):
+        read(save(tmp_path / "r.csv", cumulative))
 
 
 def test_new_reports_under_a_data_date_are_refused(tmp_path):

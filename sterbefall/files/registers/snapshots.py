@@ -102,7 +102,9 @@ def refuse_if_cumulative(rows: pd.DataFrame, name: str) -> None:
     if len(starts) < 4 or (len(rows) - starts[-1]) < (starts[-1] - starts[-2]):
         return
     last = [_counts_by_cell(rows.iloc[start:end]) for start, end in pairwise([*starts[-4:], len(rows)])]
-    growth = np.array([new.get(cell, np.nan) - old[cell] for old, new in pairwise(last) for cell in old])
+    growth = np.array(  # a zero cannot fall, so it is no evidence
+        [new.get(cell, np.nan) - old[cell] for old, new in pairwise(last) for cell in old if old[cell]]
+    )
     if (
         len(growth) >= 10
         and np.mean(growth >= 0) > 0.95
