@@ -112,7 +112,7 @@ def _read(
     reading: FileOptions,
 ) -> tuple[list[tuple[Deaths, Population | None]], tuple[Note, ...]]:
     for_deaths, for_population = split_options(reading)
-    deaths, remarks = read_deaths(data, region, **for_deaths)
+    deaths, remarks = read_deaths(data, region, for_population=population is not None, **for_deaths)
     if complete_until is not None:
         deaths = [one.until(weeks.parse_day(complete_until, "complete_until")) for one in deaths]
     if population is None:

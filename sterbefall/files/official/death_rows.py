@@ -1,5 +1,6 @@
 """Rows of deaths from a tidy table, a published cross table or a register."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,16 +10,16 @@ from sterbefall import weeks
 from sterbefall.baseline.deaths import NO_REGION
 from sterbefall.baseline.settled import last_settled_week
 from sterbefall.errors import InputError
-from sterbefall.files.official import grids, labels, periods
+from sterbefall.files.official import districts, grids, labels, periods
 from sterbefall.files.official.crossed_deaths import read_crossed_deaths
-from sterbefall.files.official.tally import TOTAL, with_defaults
+from sterbefall.files.official.tally import TOTAL, Mask, with_defaults
 from sterbefall.files.options import Data, FileOptions, settle
 from sterbefall.files.register import read_register
 from sterbefall.files.registers.columns import COUNT, DATA_DATES, DEATH, REPORT
 from sterbefall.files.table import Column, read_header, read_table
 from sterbefall.notes import Note
 from sterbefall.nowcasting.data_date import choose_as_of
-from sterbefall.register import Origin
+from sterbefall.register import NO_DISTRICT, Origin, Register
 from sterbefall.triangle import build_triangle
 
 _DATE_HEADERS = (DEATH.name, *DEATH.synonyms, "datum", "day", "tag", "week_start", "wochenbeginn")
@@ -47,15 +48,16 @@ class DeathRows:
     notes: tuple[Note, ...] = ()
 
 
-def read_rows(data: Data, as_of: int | None, reading: FileOptions) -> DeathRows:
-    """A register is cut at `as_of`, if that is given."""
+def read_rows(data: Data, as_of: int | None, wanted: districts.Wanted, reading: FileOptions) -> DeathRows:
+    """A register is cut at `as_of`, if that is given, and to the wanted regions. A table comes whole."""
     crossed = read_crossed_deaths(data, **reading)
     if crossed is not None:
         return DeathRows(crossed, grids.origin_of(data))
     header, named = read_header(data, **reading), settle(reading).column
     if named.get("report_date", labels.among(header, _REPORT_HEADERS)):
         ages = labels.among(header, ("age", *labels.AGE_HEADERS))
-        return _from_register(data, as_of, "age" if "age" in named else next(iter(ages), None), reading)
+        register = read_register(data, by="age" if "age" in named else next(iter(ages), None), **reading)
+        return _from_register(register, as_of, wanted, districts.unread_regions(header, named))
     return _from_table(data, reading)
 
 
@@ -111,27 +113,46 @@ def _period_length(days: weeks.Ints, name: str) -> int:
     return 1
 
 
-def _from_register(data: Data, as_of: int | None, ages: str | None, reading: FileOptions) -> DeathRows:
-    """Only the weeks whose reports have all but stopped coming in."""
-    register = read_register(data, by=ages, **reading)
+def _from_register(
+    register: Register, as_of: int | None, wanted: districts.Wanted, unread: Sequence[str]
+) -> DeathRows:
     day = choose_as_of(register, None)[0]
     if as_of is not None:
         register, day = register.reported_before(weeks.monday_of(weeks.week_of(as_of))), min(day, as_of)
+    parts = districts.select(register, wanted, unread)
+    rows, notes = zip(
+        *(_settled_weeks(_merged(register, keep), day, region) for region, keep in parts.items()), strict=True
+    )
+    return DeathRows(pd.concat(rows, ignore_index=True), register.origin, (*register.notes, *notes))
+
+
+def _merged(register: Register, keep: Mask) -> Register:
+    """Some of the rows, as one district."""
+    return replace(
+        register,
+        death_day=register.death_day[keep],
+        report_day=register.report_day[keep],
+        count=register.count[keep],
+        district=0 * register.district[keep],
+        districts=(NO_DISTRICT,),
+        group=None if register.group is None else register.group[keep],
+    )
+
+
+def _settled_weeks(register: Register, day: int, region: str) -> tuple[pd.DataFrame, Note]:
+    """Only the weeks whose reports have all but stopped coming in, by this region's own delays."""
+    name, of_region = register.origin.name, "" if region == NO_REGION else f" of {region}"
     if not len(register.count):
-        raise InputError(f"{register.origin.name} has no report before the as-of date. Give earlier years.")
-    triangle = build_triangle(replace(register, district=0 * register.district), day, _LONGEST_DELAY)
+        raise InputError(f"{name} has no report{of_region} before the as-of date. Give earlier years.")
+    triangle = build_triangle(register, day, _LONGEST_DELAY)
     last = last_settled_week(triangle)
     if last < triangle.first_week:
-        raise InputError(f"{register.origin.name} has no week whose reports are complete. Add earlier years.")
+        raise InputError(f"{name} has no week whose reports{of_region} are complete. Add earlier years.")
     age = TOTAL if register.group is None else np.array(register.groups)[register.group]
     frame = pd.DataFrame({"period": register.death_day, "age": age, "count": register.count})
     frame = frame[weeks.week_of(frame["period"]).between(triangle.first_week, last)]
     # Revisions can leave a day below zero, which a week's sum makes up for.
     frame = frame.assign(period=weeks.monday_of(weeks.week_of(frame["period"])))
     summed = frame.groupby(["period", "age"], as_index=False)["count"].sum()
-    note = Note(
-        "unsettled-weeks", f"Reports are still coming in for the weeks after {weeks.iso_label(last)}."
-    )
-    return DeathRows(
-        with_defaults(summed, NO_REGION).assign(days=7), register.origin, (*register.notes, note)
-    )
+    text = f"Reports{of_region} are still coming in for the weeks after {weeks.iso_label(last)}."
+    return with_defaults(summed, NO_REGION).assign(region=region, days=7), Note("unsettled-weeks", text)

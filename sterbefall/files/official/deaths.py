@@ -11,7 +11,8 @@ from sterbefall import weeks
 from sterbefall.baseline.deaths import NO_REGION, Deaths
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels
-from sterbefall.files.official.death_rows import read_rows
+from sterbefall.files.official.death_rows import DeathRows, read_rows
+from sterbefall.files.official.districts import Wanted
 from sterbefall.files.official.tally import tally
 from sterbefall.files.options import Data, FileOptions
 from sterbefall.notes import Note
@@ -28,17 +29,23 @@ class History:
 
 
 def read_deaths(
-    data: Data, region: str | Sequence[str] | None = None, **reading: Unpack[FileOptions]
+    data: Data,
+    region: str | Sequence[str] | None = None,
+    *,
+    for_population: bool = False,
+    **reading: Unpack[FileOptions],
 ) -> tuple[list[Deaths], tuple[Note, ...]]:
-    """One series for each region asked for, or for each in the file. Regions are never added up unasked."""
-    source = read_rows(data, None, reading)
-    found = _by_region(source.rows, region, source.origin.name)
-    return found, (*source.notes, *(note for deaths in found for note in _doubts(deaths)))
+    """One series for each region asked for, or for each in a table, or for a whole register."""
+    names = _names(region)
+    source = read_rows(data, None, Wanted(names, for_population), reading)
+    found = _by_region(source.rows, names, source.origin.name)
+    return found, _notes(source, found)
 
 
 def read_history(data: Data, as_of: int, region: str | None = None) -> History:
     """One region, without anything that the file dates in the week of `as_of` or later."""
-    source = read_rows(data, as_of, {})
+    names = _names(region)
+    source = read_rows(data, as_of, Wanted(names), {})
     name, regions = source.origin.name, source.rows["region"].unique()
     if region is None and len(regions) > 1:
         raise InputError(
@@ -48,14 +55,31 @@ def read_history(data: Data, as_of: int, region: str | None = None) -> History:
     before = source.rows[source.rows["period"] < end]
     if before.empty:
         raise InputError(f"{name} has no deaths before {weeks.to_date(end)}. Give a file of earlier years.")
-    deaths = _by_region(before, region, name)[0]
-    notes = [Note("history", f"History: {note.text}", lags=()) for note in (*source.notes, *_doubts(deaths))]
+    deaths = _by_region(before, names, name)[0]
+    notes = [Note("history", f"History: {note.text}", lags=()) for note in _notes(source, [deaths])]
     return History(deaths, source.origin, tuple(notes))
 
 
-def _by_region(frame: pd.DataFrame, region: str | Sequence[str] | None, source: str) -> list[Deaths]:
+def _names(region: str | Sequence[str] | None) -> tuple[str, ...] | None:
+    if region is None:
+        return None
+    return tuple(map(str, region)) if isinstance(region, list | tuple) else (str(region),)
+
+
+def _notes(source: DeathRows, found: Sequence[Deaths]) -> tuple[Note, ...]:
+    notes = [*source.notes, *(note for deaths in found for note in _doubts(deaths))]
+    if (name := found[0].region) != NO_REGION and (source.rows["region"] == NO_REGION).all():
+        text = (
+            f"{source.origin.name} has no region or district {name!r}, so ALL its deaths are taken as "
+            f"those of {name}. Check that the file covers just that area."
+        )
+        notes.insert(0, Note("district-column", text))
+    return tuple(notes)
+
+
+def _by_region(frame: pd.DataFrame, names: Sequence[str] | None, source: str) -> list[Deaths]:
     rows = dict(list(frame.groupby("region")))
-    wanted = list(rows) if region is None else list(region) if isinstance(region, list | tuple) else [region]
+    wanted = list(rows) if names is None else names
     found = dict(labels.find_region(str(name), list(rows), source) for name in wanted)
     if not found or (len(found) > 1 and list(rows) == [NO_REGION]):
         raise InputError(f"Give one region for {source}, or several of those in a column region.")

@@ -62,18 +62,25 @@ def region_in(text: str) -> str | None:
 
 
 def find_region(wanted: str, regions: Collection[str], source: str) -> tuple[str, Sequence[str]]:
+    """As `match_region`, but a file that names no regions goes by any name."""
+    if match := match_region(wanted, regions):
+        return match
+    if set(regions) == {NO_REGION}:
+        return wanted, [NO_REGION]
+    raise InputError(f"{source} has no region {wanted!r}. Choose among: {listing(regions)}.")
+
+
+def match_region(wanted: str, regions: Collection[str]) -> tuple[str, Sequence[str]] | None:
     """The region's name and the regions of the file that make it up: itself, or all states of a country."""
     known = {key(region): region for region in regions}
     if wanted in regions:
         return wanted, [wanted]
     if key(wanted) in known:
         return known[key(wanted)], [known[key(wanted)]]
-    if set(regions) == {NO_REGION}:
-        return wanted, [NO_REGION]
     for country, states in STATES.items():
         if key(wanted) == key(country) and all(key(state) in known for state in states):
             return country, [known[key(state)] for state in states]
-    raise InputError(f"{source} has no region {wanted!r}. Choose among: {listing(regions)}.")
+    return None
 
 
 def listing(regions: Collection[str]) -> str:
