@@ -186,3 +186,22 @@ def test_the_command_writes_and_draws(cli, tmp_path):
     assert pd.read_csv(forecast)["time"].tolist() == [1990, 1991, 1992] * 2
     assert "High continuation" in plot.read_text()
     assert "1989 10.93 10.11" in " ".join(sf.trend(source, alpha=0.3, forecast=3).summary().split())
+
+
+def written(tmp_path, *lines):
+    path = tmp_path / "series.csv"
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("options", [{}, {"time": "#1", "value": "#2"}])
+@pytest.mark.parametrize("form", ["200{}", "2020-0{}", "01.0{}.2020", "2020-W0{}", "KW {}/2020", "Mai 200{}"])
+def test_a_series_without_a_header_does_not_lose_its_first_value(tmp_path, form, options):
+    path = written(tmp_path, *(f"{form.format(step)};310{step}" for step in range(1, 6)))
+    with pytest.raises(sf.InputError, match="no header row"):
+        sf.trend(path, **options)
+
+
+@pytest.mark.parametrize("names", [[0, 1], ["V1", "V2"], ["Jahrgang", "2020"]])
+def test_names_with_digits_are_still_a_header(names):
+    assert sf.trend(yearly().set_axis(names, axis=1)).table["value"].tolist() == TEMPERATURES

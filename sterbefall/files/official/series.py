@@ -10,6 +10,7 @@ from sterbefall import weeks
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels, periods
 from sterbefall.files.options import Data, FileOptions, settle
+from sterbefall.files.reading.header import Request
 from sterbefall.files.table import Column, parse_cells, read_header, read_table
 from sterbefall.notes import Note
 from sterbefall.smoothing.series import Series, Unit, label, to_steps
@@ -22,6 +23,8 @@ _HEADERS = {
     "year": ("year", *periods.YEAR_HEADERS),
 }
 _VALUE_HEADERS = ("value", "wert", "deaths", "sterbefälle")
+# A year, a date or a week, also with the X that R puts before a name that begins with a digit.
+_WRITTEN_TIME = re.compile(r"(X|KALW-|KW[ .]?)?\d[\d\W_KWMT]{3,}", re.IGNORECASE)
 _MONTHS = (
     "jan|jän",
     "feb",
@@ -42,8 +45,10 @@ def read_series(
     data: Data, time: str | None, value: str | None, **reading: Unpack[FileOptions]
 ) -> tuple[Series, tuple[Note, ...]]:
     named = settle(reading).column
-    header = [name for name in read_header(data, **reading) if name]
+    first_row = read_header(data, **reading)
+    header = [name for name in first_row if name]
     times = _time_columns(header, time or named.get("time"))
+    _require_header(first_row, times)
     value = value or named.get("value") or _value_column(data, header, times, reading)
     columns = [Column(role, "text") for role in times] + [Column("value", "number", blank=True)]
     reading["column"] = {**times, "value": value}
@@ -75,6 +80,19 @@ def _time_columns(header: list[str], time: str | None) -> dict[str, str]:
             "The file has no header. Give a column of times and one of values, each with a name."
         )
     return {"time": found.get("year", header[0])}
+
+
+def _require_header(first_row: list[str], times: dict[str, str]) -> None:
+    """A time in the place of the times' name means that the first value would be lost."""
+    request = Request((), times)
+    for role in times:
+        for place in request.positions(Column(role, "text"), first_row):
+            name = first_row[place]
+            if _WRITTEN_TIME.fullmatch(name) or not np.isnan(_month(name)):
+                raise InputError(
+                    f"The series has no header row: it begins with the time {name!r}. "
+                    "Add a first row that names the columns, such as time and value."
+                )
 
 
 def _value_column(data: Data, header: list[str], times: dict[str, str], reading: FileOptions) -> str:
