@@ -205,3 +205,27 @@ def test_a_series_without_a_header_does_not_lose_its_first_value(tmp_path, form,
 @pytest.mark.parametrize("names", [[0, 1], ["V1", "V2"], ["Jahrgang", "2020"]])
 def test_names_with_digits_are_still_a_header(names):
     assert sf.trend(yearly().set_axis(names, axis=1)).table["value"].tolist() == TEMPERATURES
+
+
+def by_year(tmp_path, texts, delimiter=";"):
+    rows = [("Jahr", "Gestorbene"), *((str(2001 + step), text) for step, text in enumerate(texts))]
+    return written(tmp_path, *map(delimiter.join, rows))
+
+
+@pytest.mark.parametrize(
+    ("texts", "delimiter", "options", "numbers"),
+    [
+        (["980", "1.020", "2.100", ""], ";", {}, [980, 1020, 2100]),
+        (["980", "1.020", "1.100"], ";", {"decimal": "point"}, [980, 1.02, 1.1]),
+        (["980", "1.020", "1.100"], ",", {}, [980, 1.02, 1.1]),
+        (["980", "1.020", "1.5"], ";", {}, [980, 1.02, 1.5]),
+    ],
+)
+def test_thousands_are_settled_where_nothing_else_speaks(tmp_path, texts, delimiter, options, numbers):
+    assert sf.trend(by_year(tmp_path, texts, delimiter), **options).table["value"].tolist() == numbers
+
+
+@pytest.mark.parametrize("texts", [["1.020", "1.100"], ["1", "1.125", "1.250"], ["980", "975.125"]])
+def test_what_may_be_decimals_is_refused_with_the_option(tmp_path, texts):
+    with pytest.raises(sf.InputError, match="--decimal comma"):
+        sf.trend(by_year(tmp_path, texts))

@@ -11,7 +11,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.official import labels, periods
 from sterbefall.files.options import Data, FileOptions, settle
 from sterbefall.files.reading.header import Request
-from sterbefall.files.table import Column, parse_cells, read_header, read_table
+from sterbefall.files.table import Column, Table, parse_cells, read_header, read_table
 from sterbefall.notes import Note
 from sterbefall.smoothing.series import Series, Unit, label, to_steps
 from sterbefall.weeks import Ints
@@ -50,9 +50,8 @@ def read_series(
     times = _time_columns(header, time or named.get("time"))
     _require_header(first_row, times)
     value = value or named.get("value") or _value_column(data, header, times, reading)
-    columns = [Column(role, "text") for role in times] + [Column("value", "number", blank=True)]
     reading["column"] = {**times, "value": value}
-    table = read_table(data, columns, **reading)
+    table = _read_values(data, [Column(role, "text") for role in times], reading)
     frame, source = table.frame, table.origin.name
     totals = np.any([frame[role].map(labels.is_total) for role in times], axis=0)
     frame = frame[~totals]
@@ -108,6 +107,28 @@ def _value_column(data: Data, header: list[str], times: dict[str, str], reading:
     if len(candidates) != 1:
         raise InputError(f"Which column holds the values? Choose with --value among: {', '.join(header)}.")
     return candidates[0]
+
+
+def _read_values(data: Data, times: list[Column], reading: FileOptions) -> Table:
+    columns = [*times, Column("value", "number", blank=True)]
+    try:
+        return read_table(data, columns, **reading)
+    except InputError:
+        # Only after a refusal, so that what the file or the user settles is never overruled.
+        texts = read_table(data, [*times, Column("value", "text", blank=True)], **reading).frame["value"]
+        if settle(reading).decimal or not _crosses_a_thousand(texts):
+            raise
+    german = reading.copy()
+    german["decimal"] = "comma"
+    return read_table(data, columns, **german)
+
+
+def _crosses_a_thousand(texts: pd.Series) -> bool:
+    """As in 980, 1.020. Were the point a decimal mark, the series would fall to a fiftieth or less."""
+    numbers = texts[texts.str.contains(r"\d")]
+    hundreds = numbers.str.fullmatch(r"[1-9]\d\d")
+    thousands = numbers.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")
+    return bool((hundreds | thousands).all() and hundreds.any() and numbers.str.startswith("1.").any())
 
 
 def _steps(frame: pd.DataFrame, source: str, reading: FileOptions) -> tuple[Unit, Ints]:
