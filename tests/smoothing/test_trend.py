@@ -120,6 +120,8 @@ def test_a_band_that_is_too_narrow_is_named():
         ({"Monat": ["2020-11", "2020-12", "2021-01"]}, "2020-11-01"),
         ({"Zeit": ["November 2020", "Dez. 2020", "Januar 2021"]}, "2020-11-01"),
         ({"Monat": ["11/2020", "12/2020", "01/2021"], "Hinweis": ["", "vorläufig", ""]}, "2020-11-01"),
+        ({"Monat": ["Jan 18", "Feb 18", "Mrz 18"]}, "2018-01-01"),
+        ({"Monat": ["Nov-99", "Dez. 99", "Jän.00"]}, "1999-11-01"),
         ({"time": [202011, 202012, 202101]}, "2020-11-01"),
         ({"Jahr": [2020, 2020, 2021], "Monat": [11, 12, 1]}, "2020-11-01"),
         ({"Datum": ["30.11.2020", "31.12.2020", "31.01.2021"]}, "2020-11-01"),
@@ -143,6 +145,7 @@ def test_times_are_read_in_any_order(columns, first):
         (pd.concat([yearly(), yearly()]), {}, "1981 occurs twice"),
         (pd.DataFrame({"date": pd.date_range("2020", periods=9), "value": 1}), {}, "no weekly, monthly"),
         (yearly().set_axis(["year", "a"], axis=1).assign(b=1), {}, "--value"),
+        (pd.DataFrame({"time": ["Jan 11", "Jan 18", "Jan 25"], "value": 1}), {}, "gap"),
         (yearly([1]), {}, "fewer than two"),
         (yearly(), {"alpha": 1.5}, "between 0 and 1"),
         (yearly(), {"alpha": -0.1}, "between 0 and 1"),
@@ -195,7 +198,9 @@ def written(tmp_path, *lines):
 
 
 @pytest.mark.parametrize("options", [{}, {"time": "#1", "value": "#2"}])
-@pytest.mark.parametrize("form", ["200{}", "2020-0{}", "01.0{}.2020", "2020-W0{}", "KW {}/2020", "Mai 200{}"])
+@pytest.mark.parametrize(
+    "form", ["200{}", "2020-0{}", "01.0{}.2020", "2020-W0{}", "KW {}/2020", "Mai 200{}", "Mai 1{}"]
+)
 def test_a_series_without_a_header_does_not_lose_its_first_value(tmp_path, form, options):
     path = written(tmp_path, *(f"{form.format(step)};310{step}" for step in range(1, 6)))
     with pytest.raises(sf.InputError, match="no header row"):

@@ -1,5 +1,6 @@
 """A yearly, monthly or weekly series: a column of times and a column of values."""
 
+import datetime as dt
 import re
 from typing import Unpack
 
@@ -149,7 +150,10 @@ def _steps(frame: pd.DataFrame, source: str, reading: FileOptions) -> tuple[Unit
 
 
 def _month(text: str) -> float:
-    """Months since January 1970, from 2020-03, 03/2020, 2020M03 or März 2020."""
+    """Months since January 1970, from 2020-03, 03/2020, 2020M03, März 2020 or Mrz 20."""
+    if short := re.fullmatch(r"([^\W\d]{3,})[-/. ]+(\d\d)", text):
+        latest = dt.date.today().year + 1
+        text = f"{short[1]} {latest - (latest - int(short[2])) % 100}"
     match = re.fullmatch(
         r"(?P<year>[12]\d{3})(?:[-/.M ]|(?=\d\d))(?P<month>\d\d?|[^\W\d]{3,})", text
     ) or re.fullmatch(r"(?P<month>\d\d?|[^\W\d]+)(?:\.0)?[-/. ]+(?P<year>\d{4})(?:\.0)?", text)
