@@ -100,11 +100,39 @@ def test_exports_that_each_hold_everything_so_far(tmp_path):
 
 
 def test_a_corrected_delivery_is_refused_until_an_option_settles_it(folder):
-    dropped, *corrected = delivery(DATES[5])
-    save(folder / "corrected.csv", corrected)
+    _, *corrected = delivery(DATES[5])
+    added = (DATES[0], DATES[5], "01", 1)
+    save(folder / "corrected.csv", [*corrected, added])
     with pytest.raises(sf.InputError, match=r"corrected\.csv repeats most.*--repeated drop"):
         read(folder)
-    assert read(folder, repeated="drop") == totals([*ROWS, (*dropped[:3], -1)])
+    assert read(folder, repeated="drop") == totals([*ROWS, added])
+
+
+@pytest.mark.parametrize("rows", [ROWS, ROWS[::7]])
+def test_dropping_repeats_keeps_the_deaths_that_left_a_rolling_export(tmp_path, rows):
+    seen = set()
+    for date in DATES[3:]:
+        window = [i for i, (d, r, *_) in enumerate(rows) if r <= date and (date - d).days < 28]
+        save(tmp_path / f"{date}.csv", [rows[i] for i in window])
+        seen.update(window)
+    assert read(tmp_path, repeated="drop") == totals(rows[i] for i in seen)
+
+
+@pytest.mark.parametrize("order", ["aw", "wa", "awm", "wam", "wma", "awa"])
+def test_dropping_repeats_keeps_the_whole_beside_its_extracts(tmp_path, order):
+    rows = simulate()
+    parts = {"a": rows, "w": rows[::3], "m": rows[1::3] + rows[2::3]}
+    path = save_workbook(tmp_path / "r.xlsx", {f"{i}": [HEADER, *parts[k]] for i, k in enumerate(order)})
+    register = read_register(path, repeated="drop")
+    assert contents(register) == totals(rows)
+    assert register.notes[0].facts["count"] == sum(len(parts[k]) for k in order) - len(rows)
+
+
+def test_zeros_that_two_files_share_are_no_repeats(tmp_path):
+    rows = simulate()
+    save(tmp_path / "men.csv", with_zeros(rows[::2]))
+    save(tmp_path / "women.csv", with_zeros(rows[1::2]))
+    assert read(tmp_path) == read(tmp_path, repeated="drop") == totals(rows)
 
 
 @pytest.mark.parametrize("rows", [ROWS, summed(ROWS)])

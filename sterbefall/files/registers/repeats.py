@@ -1,5 +1,6 @@
 """Deliveries that are given twice. Two equal rows are two deaths; only whole deliveries can be told apart."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -20,45 +21,68 @@ _FALSE_ALARMS = 1e-3  # per register
 def between_parts(
     tallies: list[pd.DataFrame], names: Sequence[str], action: str | None
 ) -> tuple[list[pd.DataFrame], list[Note]]:
-    """Where a later file repeats an earlier one's report dates and districts, only the later counts."""
+    """Where a later file repeats an earlier one, the deaths that both have are taken from the earlier."""
     if len(tallies) == 1:
         return tallies, []
-    tallies, repeats = list(tallies), []
-    for earlier, later, rows, equal, sizes in _overlaps(tallies):
-        whole = equal == len(tallies[earlier]) == len(tallies[later])
-        exact = equal == max(sizes) and (equal >= _FEWEST_EQUAL or whole)
-        if not exact and equal < max(_FEWEST_SIMILAR, _SIMILAR * min(sizes)):
+    left = [rows[rows["count"] != 0] for rows in tallies]  # zeros agree without being repeats
+    once, findings, deaths = list(tallies), [], 0
+    for later, partners in _partners(left):
+        for earlier, both in _repeated(left, later, partners, names, action):
+            common = _common(both["count"], both["again"]).set_axis(both["index"])
+            rest = left[earlier]["count"].sub(common, fill_value=0).astype(np.int64)
+            once[earlier] = left[earlier] = left[earlier].assign(count=rest)[rest != 0]
+            findings.append(f"{names[later]} repeats {names[earlier]}")
+            deaths += int(common.sum())
+    if not findings:
+        return tallies, []
+    return tallies if action == "keep" else once, [_note(findings, deaths, action != "keep")]
+
+
+def _partners(tallies: list[pd.DataFrame]) -> Iterator[tuple[int, list[int]]]:
+    """Each part, and the earlier ones that have rows left for some of its report dates and districts."""
+    holders: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for later, rows in enumerate(tallies):
+        own = [
+            (day, district) for day, district in rows[_DELIVERY].to_numpy()[_delivery_starts(rows)].tolist()
+        ]
+        partners = {part for delivery in own for part in holders[delivery]}
+        if alive := sorted(part for part in partners if len(tallies[part])):
+            yield later, alive
+        for delivery in own:
+            holders[delivery].add(later)
+
+
+def _repeated(
+    tallies: list[pd.DataFrame], later: int, partners: list[int], names: Sequence[str], action: str | None
+) -> Iterator[tuple[int, pd.DataFrame]]:
+    """The earlier parts that the later one repeats, each with the rows that are in both."""
+    new, fewest = tallies[later], _FEWEST_EQUAL if action == "drop" else _FEWEST_SIMILAR
+    old = pd.concat({part: tallies[part] for part in partners}, names=["part", "index"]).reset_index()
+    both = old.merge(new[[*KEYS, "count"]].rename(columns={"count": "again"}))
+    for earlier, equal in sorted(Counter(both["part"][both["count"] == both["again"]].tolist()).items()):
+        whole = equal == len(tallies[earlier]) == len(new)
+        if equal < _FEWEST_EQUAL and not whole:
+            continue
+        sizes = _shared_rows(tallies[earlier], new), _shared_rows(new, tallies[earlier])
+        exact = equal == max(sizes)
+        if not exact and equal < max(fewest, _SIMILAR * min(sizes)):
             continue
         if not exact and action is None:
             raise InputError(
                 f"{names[later]} repeats most of the rows that {names[earlier]} has for the same report "
-                "dates, but not all. Remove one of them, or give --repeated drop to count only the rows of "
-                f"{names[later]} there, or --repeated keep to count both."
+                "dates, but not all. If one corrects the other, remove the wrong one. Otherwise give "
+                "--repeated drop to count once what both have, or --repeated keep to count it twice."
             )
-        repeats.append((earlier, rows, f"{names[later]} repeats {names[earlier]}"))
-    if not repeats:
-        return tallies, []
-    note = _note(
-        [text for *_, text in repeats],
-        sum(int(tallies[part]["count"][rows].sum()) for part, rows, _ in repeats),
-        action != "keep",
-    )
-    if action != "keep":
-        for part, rows, _ in repeats:
-            tallies[part] = tallies[part].drop(rows)
-    return tallies, [note]
+        yield earlier, both[both["part"] == earlier]
 
 
-def _overlaps(tallies: list[pd.DataFrame]) -> Iterator[tuple[int, int, pd.Index, int, tuple[int, int]]]:
-    """Two parts that share deliveries, the earlier one's rows there, how many agree, and both sizes."""
-    deliveries = pd.concat(
-        [rows[_DELIVERY].iloc[_delivery_starts(rows)].assign(later=part) for part, rows in enumerate(tallies)]
-    )
-    deliveries["earlier"] = deliveries.groupby(_DELIVERY)["later"].shift().to_numpy()
-    for (earlier, later), shared in deliveries.dropna().groupby(["earlier", "later"]):
-        old, new = (tallies[int(part)].reset_index().merge(shared[_DELIVERY]) for part in (earlier, later))
-        equal = len(old.merge(new, on=[*KEYS, "count"]))
-        yield int(earlier), int(later), pd.Index(old["index"]), equal, (len(old), len(new))
+def _shared_rows(rows: pd.DataFrame, other: pd.DataFrame) -> int:
+    return len(rows[_DELIVERY].merge(other[_DELIVERY].iloc[_delivery_starts(other)]))
+
+
+def _common(count: pd.Series, again: pd.Series) -> pd.Series:
+    """The smaller of two counts, or of two withdrawals. A count and a withdrawal have nothing in common."""
+    return count.clip(again.clip(upper=0), again.clip(lower=0))
 
 
 def _delivery_starts(rows: pd.DataFrame) -> np.ndarray:
