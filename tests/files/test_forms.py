@@ -212,6 +212,25 @@ def test_totals_are_not_counted_beside_their_parts(tmp_path, name):
     assert kinds(register) == ["total-rows"]
 
 
+@pytest.mark.parametrize("label", ["Berlin insgesamt", "Berlin gesamt", "Alle Bezirke", "Insges."])
+@pytest.mark.parametrize("unlisted", [0, 2])
+def test_a_total_whose_name_and_sums_agree_is_left_out(tmp_path, label, unlisted):
+    whole = summed([(d, r, label, n) for d, r, _, n in ROWS])
+    register = read_register(save(tmp_path / "r.csv", summed(ROWS[unlisted:]) + whole))
+    assert (contents(register), kinds(register)) == (totals(ROWS[unlisted:]), ["total-rows"])
+
+
+def test_subtotals_are_left_out_with_their_total(tmp_path):
+    halves = [(d, r, "Ost gesamt" if p == "01" else "West gesamt", n) for d, r, p, n in ROWS]
+    whole = [(d, r, "Berlin gesamt", n) for d, r, _, n in ROWS]
+    assert read(save(tmp_path / "r.csv", summed(ROWS + halves + whole))) == totals(ROWS)
+
+
+def test_a_region_that_is_only_named_like_a_total_is_kept(tmp_path):
+    rows = ROWS + simulate(seed=2, districts=["Brandenburg insgesamt"])
+    assert read(save(tmp_path / "r.csv", summed(rows))) == totals(rows)
+
+
 def test_a_total_under_another_name_is_told(tmp_path):
     whole = summed([(d, r, "Berlin", n) for d, r, _, n in ROWS])
     (note,) = read_register(save(tmp_path / "r.csv", summed(ROWS) + whole)).notes

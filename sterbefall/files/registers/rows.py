@@ -12,7 +12,6 @@ from sterbefall.files.reading.cells import Mask
 from sterbefall.files.reading.faults import Fault, Faults
 from sterbefall.files.reading.fields import Field, read_field
 from sterbefall.files.reading.header import Request
-from sterbefall.files.reading.page import is_total
 from sterbefall.files.reading.pages import MissingColumnError
 from sterbefall.files.reading.scan import Part, Scan, scan
 from sterbefall.files.reading.sources import gather
@@ -20,6 +19,7 @@ from sterbefall.files.registers import columns, snapshots
 from sterbefall.files.registers.columns import COUNT, DEATH, DISTRICT, REPORT, SIMULATED
 from sterbefall.files.registers.strays import flag_strays
 from sterbefall.files.registers.tally import tally
+from sterbefall.files.registers.totals import without_totals
 from sterbefall.notes import Note
 from sterbefall.register import NO_DISTRICT, Origin
 
@@ -51,7 +51,7 @@ def read_rows(data: object, by: str | None, settings: Settings) -> Rows:
     count = _counts(rows, fields.get(COUNT.name))
     days, placeholders, day_notes = _days(rows, fields, count, faults)
     notes += [*day_notes, *faults.settle(settings.skip_bad_rows)]
-    keep, total_notes = _without_totals(rows, fields, count, faults.good & ~placeholders)
+    keep, total_notes = without_totals(rows, fields, days["death"], count, faults.good & ~placeholders)
     district, districts, district_notes = _labels(rows, fields, DISTRICT.name, keep)
     member, groups, group_notes = _labels(rows, fields, group, keep)
     told = [name for name in (DEATH.name, REPORT.name, DISTRICT.name, COUNT.name, group) if name in fields]
@@ -143,28 +143,6 @@ def _days(
         cause = f"the report comes before the death: {rows.heading(REPORT.name)} is too early"
         faults.add(early & ~placeholders, cause, REPORT.name)
     return {"death": death_day, "report": report_day}, placeholders, notes
-
-
-def _without_totals(
-    rows: Scan, fields: dict[str, Field], count: np.ndarray | None, keep: Mask
-) -> tuple[Mask, list[Note]]:
-    """Rows such as Insgesamt beside their parts would count each death twice."""
-    notes = []
-    for name, field in fields.items():
-        totals = [position for position, label in enumerate(field.parsed.labels) if is_total(label)]
-        if not totals or count is None:
-            continue
-        found = field.where(np.isin(field.parsed.values, totals))
-        parts = keep & ~found & field.where(~np.isnan(field.parsed.values))
-        if (keep & found).any() and parts.any():
-            text = (
-                f"The rows {field.parsed.labels[totals[0]]!r} in the column {rows.heading(name)} are totals, "
-                f"and are left out. They sum to {count[keep & found].sum():,}, and the other rows to "
-                f"{count[keep & ~found].sum():,}."
-            )
-            notes.append(Note("total-rows", text, {"count": int((keep & found).sum())}))
-            keep = keep & ~found
-    return keep, notes
 
 
 def _labels(
