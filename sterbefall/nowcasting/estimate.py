@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from sterbefall.notes import Note
+from sterbefall.nowcasting.delivery_notes import delivery_notes
 from sterbefall.triangle import Floats, Triangle
 from sterbefall.weeks import Ints
 
@@ -56,6 +57,7 @@ def normal_estimate(
 ) -> NormalEstimate:
     """For `LAGS`. What is reported stays reported, unless this register has taken deaths back before."""
     reported, is_open = triangle.reported_at(LAGS).astype(float), triangle.max_delay > LAGS
+    notes = (*delivery_notes(triangle, allowed_for=False), *notes)
     floor = np.zeros(len(LAGS)) if triangle.is_revised else reported
     return NormalEstimate(
         LAGS, np.where(is_open, np.maximum(point, floor), reported), np.sqrt(mse) * is_open, floor, notes

@@ -29,6 +29,7 @@ def _draw(course: pd.DataFrame, level: float, figure: Figure) -> None:
     axes.plot(estimated["count"], color=style.YELLOW, marker="o", mec="#664400", mew=0.4, label="Schätzung")
     interval = (estimated.index, estimated["lower"], estimated["upper"])
     axes.fill_between(*interval, color=style.GREEN, lw=0, label=f"{german.exact_percent(level)}-%-Intervall")
+    axes.plot(course["band_upper"], color=style.GREY, lw=0.5)  # the interval would hide this edge
     axes.margins(x=0.01)
     drawing.count_axis(axes)
     drawing.week_axis(axes)

@@ -85,6 +85,21 @@ def test_a_missing_delivery_is_named_and_filled(register, district, first, until
     assert worst_error(register, table) < 0.15
 
 
+@pytest.mark.parametrize("method", ["auto", "berlin"])
+@pytest.mark.parametrize("week", [73, 78])
+def test_a_delivery_that_never_came_is_named(register, method, week):
+    with pytest.warns(sf.SterbefallWarning, match=f"from {monday(week):%G-W%V}, and no catch-up"):
+        sf.nowcast(register[week_number(register.report_date) != week], as_of=AS_OF, method=method)
+    made_up = sf.nowcast(hold_back(register, week, week + 1), as_of=AS_OF, method=method)
+    assert "no catch-up" not in " ".join(made_up.notes)
+
+
+@pytest.mark.parametrize("method", ["berlin", "chain-ladder", "exponential-smoothing"])
+def test_other_methods_warn_that_they_do_not_fill_a_gap(register, method):
+    table = sf.nowcast(hold_back(register, 79, 85), as_of=AS_OF, method=method).table
+    assert table.note.str.contains("Missing delivery.*Only the method auto").all()
+
+
 def test_the_pause_of_the_us_releases(shared):
     table = sf.nowcast(shared / "data/registers/us_states.csv.gz", as_of="2022-07-04").table.set_index("lag")
     assert table.estimate[2] == pytest.approx(57_914, rel=0.15)
@@ -138,6 +153,35 @@ def test_upheavals_give_a_sensible_row_for_every_week(register, upheaval):
     table = sf.nowcast(changed, as_of=AS_OF).table
     assert np.isfinite(table[QUANTILES]).all(axis=None)
     assert worst_error(changed, table) < 0.2
+
+
+def test_a_renamed_district_is_not_taken_for_a_missing_one(register):
+    (note,) = sf.nowcast(UPHEAVALS["is renamed"](register), as_of=AS_OF).notes
+    assert "modelled as one" in note
+
+
+def test_a_first_delivery_that_holds_older_weeks_is_no_sign_of_slow_reporting():
+    rows = simulate(weeks=25)
+    table = sf.nowcast(hold_back(rows, 0, 9), as_of=monday(24)).table
+    np.testing.assert_allclose(table.estimate, sf.nowcast(rows, as_of=monday(24)).table.estimate, rtol=0.02)
+
+
+def test_too_few_deliveries_are_refused():
+    with pytest.raises(sf.InputError, match="needs 8 weeks with a delivery"):
+        sf.nowcast(UPHEAVALS["monthly"](simulate(weeks=25)), as_of=monday(20))
+
+
+def test_a_tail_that_is_mostly_assumed_is_refused():
+    with pytest.raises(sf.InputError, match="such slow reporting.*--max-delay 13"):
+        sf.nowcast(simulate(weeks=25, mean_delay=120), as_of=monday(14))
+
+
+def test_reports_that_the_model_cannot_explain_are_refused():
+    rows = simulate(
+        338, weeks=40, deaths=60_000, districts=2, mean_delay=60, level=lambda week: np.sin(week / 4) > -0.3
+    )
+    with pytest.raises(sf.InputError, match="no credible estimate"):
+        sf.nowcast(rows, as_of=monday(40), max_delay=26)
 
 
 def test_under_one_death_a_week():

@@ -31,6 +31,8 @@ class Ladder:
 
 def fit_ladder(units: Units, max_delay: int) -> Ladder:
     before, after = steps(units.cumulative * _week_weights(units)[:, None, None])
+    # The first delivery brings older weeks all at once, which says nothing about delays.
+    before[: units.first_delivery + 1] = after[: units.first_delivery + 1] = 0
     low, high = fading_sum(before, HALF_LIFE)[-1], fading_sum(after, HALF_LIFE)[-1]
     pooled = _with_tail(low.sum(axis=1), high.sum(axis=1), len(before), max_delay)[:, None]
     # Towards the pooled ratio, by as many deaths as would bring three late reports.

@@ -8,20 +8,21 @@ from threadpoolctl import threadpool_limits
 from sterbefall import weeks
 from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.auto.completeness import learn_completeness
+from sterbefall.nowcasting.auto.guards import check_history, check_result
 from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
 from sterbefall.nowcasting.auto.level import MEMORY, level_prior, share_prior
 from sterbefall.nowcasting.auto.posterior import Posterior, join_priors, update
 from sterbefall.nowcasting.auto.signals import read_signals
 from sterbefall.nowcasting.auto.tail import tail_notes, with_tail_doubt
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
-from sterbefall.nowcasting.deliveries import delivery_notes, silent_days
+from sterbefall.nowcasting.deliveries import silent_days
+from sterbefall.nowcasting.delivery_notes import delivery_notes
 from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, DrawnEstimate
 from sterbefall.nowcasting.settings import Settings
 from sterbefall.nowcasting.working_days import WORKING_DAYS, days_lost, public_holidays
 from sterbefall.triangle import Floats, Triangle
 from sterbefall.weeks import Ints
 
-SHORTEST_HISTORY = 13
 LAGS = np.arange(MAX_LAG + 1)
 OPEN_WEEKS, MOST_OPEN_WEEKS = 13, 26
 
@@ -39,7 +40,7 @@ class Auto:
         self._holidays = public_holidays(settings.holidays)
 
     def __call__(self, triangle: Triangle) -> DrawnEstimate:
-        triangle.require_weeks(SHORTEST_HISTORY, "a nowcast")
+        check_history(triangle)
         counts, rng = triangle.counts[-MEMORY:], self.random(triangle)
         changed = have_changed(counts)
         counts = (
@@ -53,14 +54,21 @@ class Auto:
         reported, is_open = triangle.reported_at(LAGS), triangle.max_delay > LAGS
         withdrawn = np.minimum(_withdrawals(fit, rng), reported.clip(0)) * is_open
         draws = (reported + missing * is_open - withdrawn).astype(float)
+        point = np.median(draws, axis=0)
+        check_result(triangle, fit.ladder, fit.posterior, point)
         notes = [
-            *delivery_notes(triangle),
+            # Modelled as one, no district's gap is filled, and a note must not say so.
+            *(
+                note
+                for note in delivery_notes(triangle, allowed_for=True)
+                if not (changed and note.facts.get("districts"))
+            ),
             *_change_notes(changed),
             *_shortfall_notes(triangle, fit),
             *self._holiday_notes(triangle),
             *tail_notes(fit.ladder, triangle.max_delay),
         ]
-        return DrawnEstimate(LAGS, np.median(draws, axis=0), draws, tuple(notes), withdrawn)
+        return DrawnEstimate(LAGS, point, draws, tuple(notes), withdrawn)
 
     def random(self, triangle: Triangle) -> np.random.Generator:
         return np.random.default_rng([self._seed, abs(triangle.last_week)])
@@ -116,5 +124,5 @@ def _shortfall_notes(triangle: Triangle, fit: Fit) -> list[Note]:
 
 
 def _change_notes(changed: bool) -> list[Note]:
-    text = "A district has appeared, or deaths have moved between districts, so all are modelled as one."
+    text = "Reports are spread over the districts as never before, as after a merger, so all are modelled as one."
     return [Note("districts-changed", text)] if changed else []

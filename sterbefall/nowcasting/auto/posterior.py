@@ -56,6 +56,7 @@ class _State:
 class Posterior:
     state: _State
     cells: Cells
+    last_move: float
 
     def missing_rates(self, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
         """For each unit in turn, [lag, draw]: the expected number of deaths that are yet to be reported.
@@ -116,13 +117,14 @@ def update(prior: Prior, reported: Floats) -> Posterior:
         without = np.linalg.inv(np.linalg.inv(covariance) - precision)
         centre = _times(without, np.linalg.solve(covariance, mean[..., None])[..., 0] - shift)
         cells = update_cells(reported, prior.logits, centre + prior.centre, without)
-        if (np.abs(mean - before) < SETTLED * np.sqrt(np.einsum("...ii->...i", covariance))).all():
+        move = float((np.abs(mean - before) / np.sqrt(np.einsum("...ii->...i", covariance))).max())
+        if move < SETTLED:
             break
         before = mean
         new_precision, new_shift = _sites(centre, without, cells.mean - prior.centre, cells.covariance)
         precision += DAMPING * (new_precision - precision)
         shift += DAMPING * (new_shift - shift)
-    return Posterior(state, cells)
+    return Posterior(state, cells, move)
 
 
 def _combine(prior: Prior, precision: Floats, shift: Floats) -> _State:

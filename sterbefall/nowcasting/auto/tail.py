@@ -18,13 +18,13 @@ def with_tail_doubt(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> F
     missing = (1 - ladder.pooled_share).clip(0)
     start = max(_START, int(np.argmax(missing < _SHARE)))
     tail = np.minimum(rate, missing[lags.clip(start)] * ladder.final.sum(axis=1)[::-1][lags])
-    assumed = min(_unseen_share(ladder) / (missing[start] + 1e-12), 1)
+    assumed = min(unseen_share(ladder) / (missing[start] + 1e-12), 1)
     doubt = min(np.hypot(_drift(ladder, _far(missing, start)), assumed), _MOST_DOUBT)
     return rate + tail * (rng.lognormal(-(doubt**2) / 2, doubt, (len(rate), 1)) - 1)
 
 
 def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
-    seen, share = len(ladder.final) - 1, _unseen_share(ladder)
+    seen, share = len(ladder.final) - 1, unseen_share(ladder)
     if seen >= max_delay:
         return []
     text = (
@@ -34,7 +34,7 @@ def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
     return [Note("assumed-tail", text, {"observed_delay": seen, "max_delay": max_delay, "share": share})]
 
 
-def _unseen_share(ladder: Ladder) -> float:
+def unseen_share(ladder: Ladder) -> float:
     return float(max(1 - ladder.pooled_share[: len(ladder.final)][-1], 0))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sterbefall.nowcasting.deliveries import STOPPED_AFTER, arrivals_of, gaps
+from sterbefall.nowcasting.deliveries import STOPPED_AFTER, arrivals_of, first_delivery, gaps
 from sterbefall.nowcasting.development import by_time
 from sterbefall.triangle import Floats
 from sterbefall.weeks import Ints
@@ -20,6 +20,7 @@ class Units:
     cumulative: Floats  # [week, delay, unit]; never falls, and never exceeds today's count
     excess: Floats  # [week, delay]: what was reported by then and has been withdrawn since
     gap: Ints  # [time, unit]: weeks since the last delivery
+    first_delivery: int
 
     @property
     def reported(self) -> Floats:
@@ -29,7 +30,7 @@ class Units:
     @property
     def batching(self) -> Floats:
         """[unit]: 0 for a delivery every week, and 1 where a third of the weeks or more go without."""
-        return (3 * (self.gap[-104:] > 0).mean(axis=0)).clip(max=1)
+        return (3 * (self.gap[self.first_delivery :][-104:] > 0).mean(axis=0)).clip(max=1)
 
 
 def make_units(counts: Ints) -> Units:
@@ -37,7 +38,8 @@ def make_units(counts: Ints) -> Units:
     cumulative = counts.cumsum(axis=1, dtype=float)
     capped = np.minimum(cumulative, cumulative[:, -1:])
     rising = np.maximum.accumulate(capped.clip(0), axis=1)
-    return Units(rising, (cumulative - capped).sum(axis=2), gaps(arrivals_of(counts)))
+    arrivals = arrivals_of(counts)
+    return Units(rising, (cumulative - capped).sum(axis=2), gaps(arrivals), first_delivery(arrivals))
 
 
 def still_reporting(counts: Ints) -> Ints:

@@ -13,7 +13,6 @@ from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS, Parameters
 from sterbefall.nowcasting.data_date import choose_as_of, next_reporting_day
-from sterbefall.nowcasting.deliveries import delivery_notes
 from sterbefall.nowcasting.estimate import DRAWS, Estimate
 from sterbefall.nowcasting.methods import BERLIN_METHODS, METHODS
 from sterbefall.nowcasting.settings import Settings
@@ -88,7 +87,7 @@ def compute(
             *register.notes,
             *date_notes,
             *triangle.notes,
-            *_main_notes(main, triangle),
+            *_main_notes(main),
             *berlin_notes,
             *excess_notes,
         ),
@@ -111,20 +110,12 @@ def _beside(berlin: Berlin, triangle: Triangle, settings: Settings) -> tuple[Run
         if settings.is_for_berlin:
             raise
         return None, (Note("no-comparison", f"The Berlin method's estimate is left out. {error}", lags=()),)
-    return run, run.estimate.notes
+    # Readers would take a warning about the comparison for one about the headline.
+    return run, tuple(note for note in run.estimate.notes if note.kind != "unheeded-delivery")
 
 
-def _main_notes(main: Run, triangle: Triangle) -> list[Note]:
-    """Only `auto` allows for a faulty delivery. With any other method, readers have to be warned of one."""
-    if main.method == "auto":
-        return list(main.estimate.notes)
-    found = delivery_notes(triangle)
-    text = f"A delivery seems to be missing, which {main.method} does not allow for. Consider --method auto."
-    return [
-        *(Note("unheeded-delivery", text, note.facts) for note in found if note.kind == "missing-delivery"),
-        *(note for note in found if note.kind == "suspect-revision"),
-        *(note if main.method in BERLIN_METHODS else _not_berlin(note) for note in main.estimate.notes),
-    ]
+def _main_notes(main: Run) -> list[Note]:
+    return [note if main.method in BERLIN_METHODS else _not_berlin(note) for note in main.estimate.notes]
 
 
 def _not_berlin(note: Note) -> Note:

@@ -59,6 +59,15 @@ def _catch_up(facts: Facts) -> str:
     )
 
 
+def _lost_delivery(facts: Facts) -> str:
+    first = _week_number(facts["week"])
+    span = german.week_span(first, first + facts["weeks"] - 1)
+    return (
+        f"In {'der' if facts['weeks'] == 1 else 'den'} {span} sind keine oder fast keine Meldungen eingegangen, "
+        "und eine Nachlieferung ist bisher nicht erkennbar. Die Zahlen der Wochen davor können zu niedrig sein."
+    )
+
+
 def _overdue_reports(facts: Facts) -> str:
     numbers = [german.week(_week_number(label)) for label in facts["weeks"]]
     which = f"Kalenderwoche{'n' * (len(numbers) > 1)}{german.NBSP}{german.listing(numbers)}"
@@ -132,6 +141,7 @@ NOTICES: Wording = {
     "unheeded-delivery": _unheeded_delivery,
     "district-stopped": _district_stopped,
     "catch-up": _catch_up,
+    "lost-delivery": _lost_delivery,
     "overdue-reports": _overdue_reports,
     "mean-stands-in": lambda facts: (
         f"Bei {phrases.lags_dative(facts['lags'])} liegt nichts vor, was sich hochrechnen ließe; "
@@ -157,7 +167,8 @@ REMARKS: Wording = {
     "average-stands-in": _average_stands_in,
     "blank-districts": _blank_districts,
     "districts-changed": lambda _: (
-        "Weil sich die Verteilung auf die Bezirke verändert hat, behandelt das Modell sie als Einheit."
+        "Die Meldungen verteilen sich anders als sonst auf die Bezirke. "
+        "Das Modell behandelt die Bezirke deshalb als Einheit."
     ),
     "merged-districts": lambda _: "Verschiedene Schreibweisen desselben Namens wurden zusammengeführt.",
     "reference-days-filled": lambda _: (

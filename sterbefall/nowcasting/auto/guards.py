@@ -1,0 +1,40 @@
+"""When the method refuses, rather than give a number that it cannot stand by."""
+
+from sterbefall import weeks
+from sterbefall.errors import InputError
+from sterbefall.nowcasting.auto.ladder import Ladder
+from sterbefall.nowcasting.auto.posterior import Posterior
+from sterbefall.nowcasting.auto.tail import unseen_share
+from sterbefall.nowcasting.deliveries import arrivals_of, first_delivery, gaps
+from sterbefall.triangle import Floats, Triangle
+
+SHORTEST_HISTORY = 13
+FEWEST_DELIVERIES = 8
+_MOST_ASSUMED = 1 / 3
+_UNSETTLED = 0.5  # standard deviations in the last round
+_INCREDIBLE = 5  # times the largest week
+
+
+def check_history(triangle: Triangle) -> None:
+    triangle.require_weeks(SHORTEST_HISTORY, "a nowcast")
+    arrivals = arrivals_of(triangle.counts).sum(axis=1, keepdims=True)
+    deliveries = int((gaps(arrivals)[first_delivery(arrivals) :] == 0).sum())
+    if deliveries < FEWEST_DELIVERIES:
+        raise InputError(
+            f"The history is too short: a nowcast needs {FEWEST_DELIVERIES} weeks with a delivery to learn "
+            f"the delays, and the register has {deliveries}. Add older reports, or choose a later date."
+        )
+
+
+def check_result(triangle: Triangle, ladder: Ladder, posterior: Posterior, point: Floats) -> None:
+    if unseen_share(ladder) > _MOST_ASSUMED:
+        raise InputError(
+            "The history is too short for such slow reporting: over a third of the deaths would be assumed "
+            f"to come later than any seen so far. Add older reports, or give --max-delay {triangle.length - 1}."
+        )
+    if posterior.last_move > _UNSETTLED or point.max() > _INCREDIBLE * (ladder.final.sum(axis=1).max() + 5):
+        raise InputError(
+            f"As of {weeks.to_date(triangle.as_of)}, the newest reports are so unlike the earlier ones that the "
+            "method auto finds no credible estimate. Look at them with `sterbefall check`, or choose another "
+            "--method."
+        )
