@@ -54,7 +54,7 @@ def _silence(triangle: Triangle, districts: list[str], length: int) -> tuple[str
 def _gap_note(triangle: Triangle, districts: list[str], now: int, then: int) -> Note:
     if not now:
         week = weeks.iso_label(triangle.last_week)
-        text = f"Catch-up: reports{_source(districts)} resumed in {week} after {_weeks(then)} without a delivery."
+        text = f"Catch-up: reports{_source(districts)} resumed in {week} after a gap of {_weeks(then)}."
         return Note("catch-up", text, {"districts": districts, "week": week, "weeks": int(then)})
     cause, facts = _silence(triangle, districts, now)
     if districts and now >= STOPPED_AFTER:
@@ -71,13 +71,14 @@ def _unheeded_note(triangle: Triangle, districts: list[str], length: int) -> Not
 
 def _lost_notes(triangle: Triangle, total: Floats, gap: Ints) -> list[Note]:
     """A recent gap that no catch-up has made good, as when one of the weekly files has gone astray."""
+    low, middle, high = np.quantile(total[-52:], [0.25, 0.5, 0.75])
+    if middle < 3 * _FEWEST_TO_TELL or high - low > middle / 2:
+        return []  # where deliveries vary this much, a catch-up cannot be told from an ordinary week
     notes, usual = [], usual_arrivals(total)[:, 0]
     for resumed in range(max(len(gap) - _RECENT, 1), len(gap)):
         length, after = gap[resumed - 1], total[resumed : resumed + 3, 0]
         weekly = usual[resumed - length]
-        if gap[resumed] or not length or weekly < 3 * _FEWEST_TO_TELL or np.mean(gap[-52:] > 0) > 2 * RARE:
-            continue
-        if (after - weekly).cumsum().max() < _MADE_UP * length * weekly:
+        if length and not gap[resumed] and (after - weekly).cumsum().max() < _MADE_UP * length * weekly:
             week = weeks.iso_label(triangle.first_week + resumed - length)
             text = (
                 f"No reports came in for {_weeks(length)} from {week}, and no catch-up has followed. If a "

@@ -172,7 +172,7 @@ def test_too_few_deliveries_are_refused():
 
 
 def test_a_tail_that_is_mostly_assumed_is_refused():
-    with pytest.raises(sf.InputError, match="such slow reporting.*--max-delay 13"):
+    with pytest.raises(sf.InputError, match=r"such slow reporting.*--max-delay 13"):
         sf.nowcast(simulate(weeks=25, mean_delay=120), as_of=monday(14))
 
 

@@ -124,5 +124,5 @@ def _shortfall_notes(triangle: Triangle, fit: Fit) -> list[Note]:
 
 
 def _change_notes(changed: bool) -> list[Note]:
-    text = "Reports are spread over the districts as never before, as after a merger, so all are modelled as one."
+    text = "Reports are spread over the districts in a new way, as after a merger. All are modelled as one."
     return [Note("districts-changed", text)] if changed else []

@@ -63,8 +63,9 @@ def _lost_delivery(facts: Facts) -> str:
     first = _week_number(facts["week"])
     span = german.week_span(first, first + facts["weeks"] - 1)
     return (
-        f"In {'der' if facts['weeks'] == 1 else 'den'} {span} sind keine oder fast keine Meldungen eingegangen, "
-        "und eine Nachlieferung ist bisher nicht erkennbar. Die Zahlen der Wochen davor können zu niedrig sein."
+        f"In {'der' if facts['weeks'] == 1 else 'den'} {span} sind keine oder fast keine Meldungen "
+        "eingegangen, und eine Nachlieferung ist bisher nicht erkennbar. "
+        "Die Zahlen der Wochen davor können zu niedrig sein."
     )
 
 
