@@ -11,7 +11,7 @@ from sterbefall.files.options import Data, ReadOptions, Settings, settle
 from sterbefall.files.reading import limits
 from sterbefall.files.reading.faults import Fault
 from sterbefall.files.reading.scan import Part
-from sterbefall.files.registers import columns, repeats, snapshots
+from sterbefall.files.registers import counts, repeats, snapshots
 from sterbefall.files.registers.rows import Rows, read_rows
 from sterbefall.files.registers.tally import join
 from sterbefall.notes import Note
@@ -51,6 +51,9 @@ def inspect_register(data: Data, by: str | None, settings: Settings) -> Inspecti
 
 def _reports(rows: Rows, settings: Settings) -> tuple[pd.DataFrame, list[Note]]:
     names = [rows.parts[number].name for number in rows.tallies]
+    if "count" not in settings.column:
+        for number, tally in rows.tallies.items():
+            counts.check_tally(rows.parts[number], tally)
     tallies, notes = [], []
     for name, tally in zip(names, rows.tallies.values(), strict=True):
         tally, found = repeats.within_part(tally, name, settings.repeated)
@@ -87,7 +90,7 @@ def _unread_counts(rows: Rows) -> list[Note]:
     for number, tally in rows.tallies.items():
         part = rows.parts[number]
         if "count" not in part.places and len(tally) >= _SURELY_SUMMED and tally["rows"].max() == 1:
-            for name in columns.possible_counts(part):
+            for name in counts.possible_counts(part):
                 text = f"Each row of {part.name} is taken as one death, though no two are alike."
                 return [
                     Note("unread-counts", f"{text} If {name} holds counts, give --column 'count={name}'.")

@@ -280,9 +280,9 @@ def test_row_numbers_are_not_taken_for_counts(tmp_path):
         read(path)
 
 
-def test_counts_under_an_unknown_name_are_told(tmp_path):
-    path = save(tmp_path / "r.csv", summed(simulate(per_week=90)), [*HEADER[:3], "Wert"])
-    assert kinds(read_register(path)) == ["unread-counts"]
+def test_sparse_counts_under_an_unknown_name_are_told(tmp_path):
+    rows = summed(simulate(per_week=90, districts=range(200)))
+    assert kinds(read_register(save(tmp_path / "r.csv", rows, [*HEADER[:3], "EF4"]))) == ["unread-counts"]
 
 
 @pytest.mark.parametrize(

@@ -35,16 +35,19 @@ class Column:
 class Request:
     columns: tuple[Column, ...]
     chosen: Mapping[str, str]  # from --column; an empty header means to do without the column
+    partly: tuple[str, ...] = ()  # columns whose chosen header only some of the tables need to have
 
     def is_required(self, column: Column) -> bool:
-        return column.required or bool(self.chosen.get(column.name))
+        return column.required or (bool(self.chosen.get(column.name)) and column.name not in self.partly)
 
     def positions(self, column: Column, row: Row) -> list[int]:
         """Where the column may be; more than one place means that the header is ambiguous."""
         if column.name in self.chosen:
             header = self.chosen[column.name]
             exact = [position for position, cell in enumerate(row) if header and clean(cell) == header]
-            return exact or _positions((header,), row, keys(row))
+            named = exact or _positions((header,), row, keys(row))
+            if named or not header or column.name not in self.partly:
+                return named
         found = keys(row)
         for names in ((column.name,), column.synonyms, *((alias,) for alias in column.aliases)):
             if places := [

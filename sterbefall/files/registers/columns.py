@@ -2,11 +2,10 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 from sterbefall.errors import InputError
 from sterbefall.files.options import Settings
-from sterbefall.files.reading.cells import clean, shown
+from sterbefall.files.reading.cells import clean
 from sterbefall.files.reading.header import Column, Request, key
 from sterbefall.files.reading.scan import Part
 from sterbefall.notes import Note
@@ -56,8 +55,8 @@ COUNT = Column(
         "counts death_count number_of_deaths new_confirm"
     ),
     aliases=_names(
-        "n Freq cases confirm cumulative cumulative_count cumulative_deaths count_cumulative kumuliert "
-        "Anzahl_kumuliert Sterbefälle_kumuliert"
+        "n Freq frequency Häufigkeit cases confirm cumulative cumulative_count cumulative_deaths "
+        "count_cumulative kumuliert Anzahl_kumuliert Sterbefälle_kumuliert"
     ),
     required=False,
 )
@@ -66,14 +65,6 @@ SIMULATED = Column("simulated", "text", required=False, blank=True)
 BREAKDOWNS = (
     Column("sex", "text", _names("Geschlecht gender"), required=False, blank=True),
     Column("age_group", "text", _names("Altersgruppe Altersklasse"), required=False, blank=True),
-)
-
-_COUNT_WORD = re.compile(
-    r"anz(ahl|\b)|count(?!y|r|ies)|f(ä|ae)lle|deaths|cases|\btote|summe|total|gesamt|[ck]umul|weight", re.I
-)
-_NO_COUNT_WORD = re.compile(
-    r"\b(id|nr|no|age)\b|alter|nummer|jahr|year|monat|month|woche|week|sex|geschlecht|plz|code|verzug|delay",
-    re.I,
 )
 
 
@@ -90,7 +81,8 @@ def request_for(by: str | None, settings: Settings) -> tuple[Request, str | None
             )
         if not header and columns[name].required:
             raise InputError(f"--column {name}= names no header, and the column is needed.")
-    return Request(tuple(columns.values()), settings.column), group.name if group else None
+    request = Request(tuple(columns.values()), settings.column, partly=(COUNT.name,))
+    return request, group.name if group else None
 
 
 def _group_column(by: str) -> Column:
@@ -117,46 +109,9 @@ def unused(part: Part) -> dict[int, str]:
 
 
 def check_choice(part: Part, request: Request) -> list[Note]:
-    """Refuse where the wrong column may have been taken for the count, and tell of a choice of districts."""
-    if COUNT.name not in request.chosen:
-        _check_count(part)
+    """Tell of a choice of districts."""
     rivals = [name for name in unused(part).values() if key(name) in map(key, DISTRICT.aliases[:4])]
     if not rivals or DISTRICT.name in request.chosen or DISTRICT.name not in part.places:
         return []
     text = f"The districts are those of the column {part.heading(DISTRICT.name)}."
     return [Note("district-column", f"{text} For the other, give --column district={rivals[0]}.")]
-
-
-def _check_count(part: Part) -> None:
-    fix = "or --column count= if each row is one death."
-    if COUNT.name in part.places:
-        numbers = _whole_numbers(part, part.places[COUNT.name])
-        if len(numbers) >= 20 and all(later == earlier + 1 for earlier, later in pairwise(numbers)):
-            raise InputError(
-                f"The column {part.heading(COUNT.name)} of {part.name} seems to number the rows, not to "
-                f"count deaths. Name the counts with --column count=HEADER, {fix}"
-            )
-        return
-    for name in filter(_COUNT_WORD.search, possible_counts(part)):
-        raise InputError(
-            f"{part.name} has a column {shown(name)} that may hold counts. "
-            f"Give --column 'count={name}' if so, {fix}"
-        )
-
-
-def possible_counts(part: Part) -> list[str]:
-    """Unused columns of whole numbers that are not plainly something else."""
-    found = []
-    for place, name in unused(part).items():
-        numbers = _whole_numbers(part, place)
-        is_serial = len(numbers) >= 20 and all(later > earlier for earlier, later in pairwise(numbers))
-        if numbers and not is_serial and not _NO_COUNT_WORD.search(name.replace("_", " ")):
-            found.append(name)
-    return found
-
-
-def _whole_numbers(part: Part, place: int) -> list[int]:
-    """The column's first values, or none unless nearly all of them are whole numbers."""
-    texts = [clean(row[place]).replace(".", "") for row in part.sample if place < len(row)]
-    numbers = [int(text) for text in texts if re.fullmatch(r"-?[0-9]{1,12}", text)]
-    return numbers if len(numbers) > 0.9 * len(texts) else []

@@ -14,8 +14,8 @@ from sterbefall.files.reading.fields import Field, read_field
 from sterbefall.files.reading.header import Request
 from sterbefall.files.reading.pages import MissingColumnError
 from sterbefall.files.reading.scan import Part, Scan, scan
-from sterbefall.files.reading.sources import gather
-from sterbefall.files.registers import columns, snapshots
+from sterbefall.files.reading.sources import Inputs, gather
+from sterbefall.files.registers import columns, counts, snapshots
 from sterbefall.files.registers.columns import COUNT, DEATH, DISTRICT, REPORT, SIMULATED
 from sterbefall.files.registers.strays import flag_strays
 from sterbefall.files.registers.tally import tally
@@ -43,7 +43,7 @@ class Rows:
 
 def read_rows(data: object, by: str | None, settings: Settings) -> Rows:
     request, group = columns.request_for(by, settings)
-    rows = _scan(data, request, settings)
+    rows = _scan_with_counts(gather(data), request, settings)
     notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
     cumulative = _is_cumulative(rows, settings.layout)
     faults = Faults(rows)
@@ -77,9 +77,18 @@ def read_rows(data: object, by: str | None, settings: Settings) -> Rows:
     )
 
 
-def _scan(data: object, request: Request, settings: Settings) -> Scan:
+def _scan_with_counts(inputs: Inputs, request: Request, settings: Settings) -> Scan:
+    rows = _scan(inputs, request, settings)
+    if COUNT.name not in request.chosen and (names := counts.vaguely_named(rows.parts)):
+        wider = replace(COUNT, aliases=(*COUNT.aliases, *names))
+        request = replace(request, columns=tuple(wider if c == COUNT else c for c in request.columns))
+        rows = _scan(inputs, request, settings)
+    counts.check(rows.parts, request)
+    return rows
+
+
+def _scan(inputs: Inputs, request: Request, settings: Settings) -> Scan:
     """Without a column for the date of report, the input may be one file or sheet for each data date."""
-    inputs = gather(data)
     try:
         return scan(inputs, request, settings)
     except MissingColumnError as error:
