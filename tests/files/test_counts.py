@@ -69,3 +69,15 @@ def test_single_deaths_with_other_numbers_need_no_option(tmp_path, per_week, ord
     extra = {"X": 10**6, "Alter": 100, "Kennung": 10**9, "postcode": 10**5, "Familienstand": 4, "EF9": 100}
     wide = [(*row[:3], *map(draw, extra.values())) for row in rows]
     assert read(save(tmp_path / "r.csv", wide, [*HEADER[:3], *extra])) == totals(rows)
+
+
+@pytest.mark.parametrize("label", ["insgesamt", "i"])
+def test_totals_in_any_other_column_are_not_counted_twice(tmp_path, label):
+    causes = [
+        (*row[:3], row[3] * times, cause)
+        for cause, times in (("A", 1), ("B", 2), (label, 3))
+        for row in TRIANGLE
+    ]
+    text = "\n".join(";".join(map(str, row)) for row in [(*HEADER[:4], "Todesursache"), *causes])
+    (tmp_path / "r.csv").write_text(text + "\n", encoding="utf-8")
+    assert read(tmp_path / "r.csv") == totals([(*row[:3], 3 * row[3]) for row in TRIANGLE])

@@ -66,6 +66,7 @@ BREAKDOWNS = (
     Column("sex", "text", _names("Geschlecht gender"), required=False, blank=True),
     Column("age_group", "text", _names("Altersgruppe Altersklasse"), required=False, blank=True),
 )
+FOR_TOTALS = "for totals: "  # starts the name of any further column that is read only for that reason
 
 
 def request_for(by: str | None, settings: Settings) -> tuple[Request, str | None]:
@@ -104,7 +105,7 @@ def is_cumulative(part: Part) -> bool:
 
 
 def unused(part: Part) -> dict[int, str]:
-    used = part.places.values()
+    used = [place for name, place in part.places.items() if not name.startswith(FOR_TOTALS)]
     return {place: clean(name) for place, name in enumerate(part.header) if place not in used and clean(name)}
 
 

@@ -19,7 +19,7 @@ from sterbefall.files.registers import columns, counts, snapshots
 from sterbefall.files.registers.columns import COUNT, DEATH, DISTRICT, REPORT, SIMULATED
 from sterbefall.files.registers.strays import flag_strays
 from sterbefall.files.registers.tally import tally
-from sterbefall.files.registers.totals import without_totals
+from sterbefall.files.registers.totals import further_breakdowns, without_totals
 from sterbefall.notes import Note
 from sterbefall.register import NO_DISTRICT, Origin
 
@@ -43,7 +43,7 @@ class Rows:
 
 def read_rows(data: object, by: str | None, settings: Settings) -> Rows:
     request, group = columns.request_for(by, settings)
-    rows = _scan_with_counts(gather(data), request, settings)
+    rows, request = _scan_widening(gather(data), request, settings)
     notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
     cumulative = _is_cumulative(rows, settings.layout)
     faults = Faults(rows)
@@ -77,14 +77,18 @@ def read_rows(data: object, by: str | None, settings: Settings) -> Rows:
     )
 
 
-def _scan_with_counts(inputs: Inputs, request: Request, settings: Settings) -> Scan:
+def _scan_widening(inputs: Inputs, request: Request, settings: Settings) -> tuple[Scan, Request]:
+    """Scan again where the first pass shows further columns that bear on the counts."""
     rows = _scan(inputs, request, settings)
     if COUNT.name not in request.chosen and (names := counts.vaguely_named(rows.parts)):
         wider = replace(COUNT, aliases=(*COUNT.aliases, *names))
         request = replace(request, columns=tuple(wider if c == COUNT else c for c in request.columns))
         rows = _scan(inputs, request, settings)
     counts.check(rows.parts, request)
-    return rows
+    if further := further_breakdowns(rows.parts):
+        request = replace(request, columns=(*request.columns, *further))
+        rows = _scan(inputs, request, settings)
+    return rows, request
 
 
 def _scan(inputs: Inputs, request: Request, settings: Settings) -> Scan:

@@ -7,12 +7,28 @@ import numpy as np
 
 from sterbefall.files.reading.cells import Mask
 from sterbefall.files.reading.fields import Field
+from sterbefall.files.reading.header import Column, key
 from sterbefall.files.reading.page import is_total
-from sterbefall.files.reading.scan import Scan
+from sterbefall.files.reading.scan import Part, Scan
+from sterbefall.files.registers.columns import COUNT, FOR_TOTALS, unused
 from sterbefall.notes import Note
 
 _SHORT_FORMS = {"insges", "insg", "ins", "i", "ges", "zus", "ergebnis", "teilergebnis", "overall"}
+_MOST_CATEGORIES = 120
 _SLACK = 0.05  # a total may hold a few deaths that no part lists
+
+
+def further_breakdowns(parts: list[Part]) -> list[Column]:
+    """In a table of counts, any other column of few values may split them, and so have rows of totals."""
+    if any(COUNT.name not in part.places for part in parts):
+        return []
+    names = [
+        name
+        for place, name in unused(parts[0]).items()
+        if all([key(text) for text in part.header].count(key(name)) == 1 for part in parts)
+        and len({row[place] for row in parts[0].sample if place < len(row)}) <= _MOST_CATEGORIES
+    ]
+    return [Column(FOR_TOTALS + name, "text", (name,), required=False, blank=True) for name in names]
 
 
 def without_totals(
