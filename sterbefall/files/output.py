@@ -72,11 +72,12 @@ def _check_apart(target: Path, source: Path, out: PathLike) -> None:
 
 def _paths(inputs: object) -> Iterator[Path]:
     if isinstance(inputs, str | os.PathLike):
-        path = Path(
-            "/dev/stdin" if inputs == "-" else inputs
-        ).expanduser()  # it may be redirected from a file
+        # Standard input may be redirected from a file, and a folder may link to files outside it.
+        path = Path("/dev/stdin" if inputs == "-" else inputs).expanduser()
         if path.exists():
             yield path
+        if path.is_dir():
+            yield from (entry for entry in path.glob("*") if entry.is_symlink() and entry.is_file())
     elif isinstance(inputs, list | tuple | set | frozenset):
         for item in inputs:
             yield from _paths(item)

@@ -192,3 +192,15 @@ def test_every_real_register_runs(shared, name):
     assert len(table) == 11
     assert ((table.lower > 0) & (table.lower <= table.estimate) & (table.estimate <= table.upper)).all()
     assert table.upper.max() < 3 * table.estimate.median()
+
+
+@pytest.mark.parametrize("command", [sf.nowcast, sf.backtest, sf.check])
+def test_a_file_that_the_input_folder_links_to_is_not_written_over(register, tmp_path, command):
+    real, folder = tmp_path / "real.csv", tmp_path / "deliveries"
+    register.to_csv(real, index=False)
+    folder.mkdir()
+    (folder / "link.csv").symlink_to(real)
+    before = real.read_bytes()
+    with pytest.raises(sf.InputError, match="is an input"):
+        command(folder, out=real)
+    assert real.read_bytes() == before
