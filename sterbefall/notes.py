@@ -17,8 +17,8 @@ class Note:
     lags: tuple[int, ...] | None = None  # the rows of a nowcast that it concerns; None for all of them
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def listed(names: Sequence[str], most: int = 5, separator: str = ", ") -> str:
+    return separator.join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def announce(notes: Iterable[Note]) -> tuple[str, ...]:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
 from sterbefall import weeks
+from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.files.options import Data, PathLike, ReadOptions, settle
-from sterbefall.files.output import FIGURE_ENDINGS, check_target, write_figure, write_table
 from sterbefall.files.reading.page import OPEN_END
 from sterbefall.files.register import Inspection, inspect_register
 from sterbefall.files.registers.columns import unused
 from sterbefall.files.registers.findings import DELAYS, findings, speeds
+from sterbefall.notes import listed
 from sterbefall.nowcasting.data_date import choose_as_of
 from sterbefall.register import NO_DISTRICT, Register
 
@@ -75,8 +76,7 @@ def check(
     Bad rows do not stop this function: it counts them in `bad_rows`, and describes the other rows.
     """
     settings = replace(settle(reading), skip_bad_rows=True)
-    check_target(out, data)
-    check_target(plot, data, FIGURE_ENDINGS)
+    outputs = Outputs(out, None, plot, german, data)
     inspection = inspect_register(data, None, settings)
     register = inspection.register
     as_of, date_notes = choose_as_of(register, None)
@@ -88,10 +88,7 @@ def check(
     texts += _open_ends(inspection)
     facts = {**_file_facts(inspection), **_column_facts(inspection), **_content_facts(inspection, as_of)}
     result = Check(speeds(register), tuple(texts), facts, register.origin.skipped_rows, register, as_of)
-    if out is not None:
-        write_table(result.table, out, german=german, inputs=register.origin.paths)
-    if plot is not None:
-        write_figure(result.plot(), plot, register.origin.paths)
+    outputs.write(result, None)
     return result
 
 
@@ -113,10 +110,7 @@ def _wrapped(text: str, start: str) -> str:
 
 
 def _listed(texts: Iterable[str], separator: str = ", ") -> str:
-    distinct = list(dict.fromkeys(texts))
-    return separator.join(distinct[:_LISTED]) + (
-        f" and {len(distinct) - _LISTED:,} more" if distinct[_LISTED:] else ""
-    )
+    return listed(list(dict.fromkeys(texts)), _LISTED, separator)
 
 
 def _file_facts(inspection: Inspection) -> dict[str, str]:

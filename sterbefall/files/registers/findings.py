@@ -5,6 +5,7 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.notes import Note
+from sterbefall.nowcasting.deliveries import SILENT_SHARE
 from sterbefall.register import Register
 from sterbefall.weeks import Ints
 
@@ -18,7 +19,6 @@ _SETTLED = (
 _USUAL_WEEKS = 26
 _MISSED_DEATHS = 20  # reports that must have been due before their absence is more than chance
 _LONG_SILENCE = 3  # weeks; a shorter one that is over needs no attention
-_TRICKLE = 0.03  # of a recent week; a few stragglers do not make a delivery
 _SHOWN = 6
 
 
@@ -70,7 +70,7 @@ def _arrivals(register: Register, last_week: int) -> tuple[np.ndarray, int]:
 def _silences(arrivals: np.ndarray) -> list[range]:
     """Runs of weeks with next to nothing, in which many reports were due at the earlier rate."""
     recent = pd.Series(arrivals).rolling(5, min_periods=1).median().shift(fill_value=0).to_numpy()
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], arrivals <= _TRICKLE * recent, [0]])))
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], arrivals <= SILENT_SHARE * recent, [0]])))
     runs = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if start]
     return [
         run

@@ -32,7 +32,7 @@ def check_result(triangle: Triangle, ladder: Ladder, posterior: Posterior, point
             "The history is too short for such slow reporting: over a third of the deaths would be assumed "
             f"to come later than any seen. Add older reports, or give --max-delay {triangle.length - 1}."
         )
-    if posterior.last_move > _UNSETTLED or point.max() > _INCREDIBLE * (ladder.final.sum(axis=1).max() + 5):
+    if posterior.last_move > _UNSETTLED or point.max() > _INCREDIBLE * (ladder.totals.max() + 5):
         raise InputError(
             f"As of {weeks.to_date(triangle.as_of)}, the newest reports are so unlike the earlier ones "
             "that the method auto finds no credible estimate. Look at them with `sterbefall check`, or "

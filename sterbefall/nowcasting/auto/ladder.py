@@ -23,6 +23,11 @@ class Ladder:
     final: Floats  # [week, unit]
 
     @property
+    def totals(self) -> Floats:
+        """[week]: the first guess for all units together."""
+        return self.final.sum(axis=1)
+
+    @property
     def pooled_share(self) -> Floats:
         """[delay]"""
         size = self.final[-26:].mean(axis=0) + 1e-9

@@ -84,7 +84,7 @@ class Auto:
         open_weeks = min(max(OPEN_WEEKS, slow) + units.gap[-1].min(), MOST_OPEN_WEEKS, length - 2)
         signals = read_signals(units, ladder, self._work_lost(triangle, length), open_weeks)
         prior = join_priors(
-            level_prior(ladder.final[:-open_weeks].sum(axis=1), open_weeks),
+            level_prior(ladder.totals[:-open_weeks], open_weeks),
             share_prior(ladder.final, open_weeks),
             learn_completeness(units, ladder, signals, triangle.max_delay),
         )
@@ -105,7 +105,7 @@ class Auto:
 
 def _withdrawals(fit: Fit, rng: np.random.Generator) -> Ints:
     """[draw, lag]: deaths that will be taken back, in the proportion of a past week drawn at random."""
-    final = fit.ladder.final.sum(axis=1)
+    final = fit.ladder.totals
     past = (fit.units.excess[:, LAGS] / (final[:, None] + 1))[: -len(LAGS)][-26:]
     return np.round(rng.choice(past, DRAWS) * final[::-1][LAGS]).astype(np.int64)
 
@@ -113,7 +113,7 @@ def _withdrawals(fit: Fit, rng: np.random.Generator) -> Ints:
 def _shortfall_notes(triangle: Triangle, fit: Fit) -> list[Note]:
     """Say so where a twentieth of a week's estimate rests on reports being overdue for no known reason."""
     overdue = fit.posterior.cells.overdue.sum(axis=0)[LAGS]
-    usual = np.maximum(fit.ladder.final.sum(axis=1)[::-1][LAGS], 1)
+    usual = np.maximum(fit.ladder.totals[::-1][LAGS], 1)
     lags = tuple(map(int, LAGS[(overdue > usual / 20) & (triangle.max_delay > LAGS)]))
     labels = [weeks.iso_label(triangle.last_week - lag) for lag in reversed(lags)]
     text = (

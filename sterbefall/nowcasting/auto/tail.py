@@ -17,7 +17,7 @@ def with_tail_doubt(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> F
     lags = np.arange(rate.shape[1])
     missing = (1 - ladder.pooled_share).clip(0)
     start = max(_START, int(np.argmax(missing < _SHARE)))
-    tail = np.minimum(rate, missing[lags.clip(start)] * ladder.final.sum(axis=1)[::-1][lags])
+    tail = np.minimum(rate, missing[lags.clip(start)] * ladder.totals[::-1][lags])
     assumed = min(unseen_share(ladder) / (missing[start] + 1e-12), 1)
     doubt = min(np.hypot(_drift(ladder, _far(missing, start)), assumed), _MOST_DOUBT)
     return rate + tail * (rng.lognormal(-(doubt**2) / 2, doubt, (len(rate), 1)) - 1)
