@@ -1,0 +1,78 @@
+"""Each rule of the verdict on a week, on both sides of its threshold."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sterbefall.edition.excess_verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, judge
+from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
+from sterbefall.nowcasting.estimate import Estimate
+from tests.rules.builders import LAST, TUESDAY, triangle
+
+BOTTOM, TOP = 900, 1100
+
+
+def verdict(above=0, estimate=1000, high=TOP + 1, reported=800, usually_in=800, is_averaged=False):
+    """The row of the newest week. Of 1,000 draws, `above` are `high` and the others the `estimate`.
+
+    Each earlier week had 1,000 deaths, of which `usually_in` were reported in the week itself.
+    """
+    counts = triangle([*[[usually_in, 1000 - usually_in]] * 30, [reported, 0]])
+    drawn = pd.DataFrame({LAST: [high] * above + [estimate] * (1000 - above)})
+    band = pd.DataFrame({"band_lower": BOTTOM, "band_upper": TOP}, [LAST])
+    return judge(counts, drawn, band, [LAST] if is_averaged else []).loc[LAST]
+
+
+@pytest.mark.parametrize(
+    ("above", "expected"), [(54, NOT_RAISED), (56, TOO_EARLY), (794, TOO_EARLY), (796, RAISED)]
+)
+def test_the_verdict_follows_the_probability_as_it_is_printed(above, expected):
+    row = verdict(above)
+    assert (row["verdict"], row["probability_above"]) == (expected, above / 1000)
+
+
+@pytest.mark.parametrize(("high", "expected"), [(TOP + 0.4, NOT_RAISED), (TOP + 0.6, RAISED)])
+def test_a_draw_must_exceed_the_band_by_a_whole_death(high, expected):
+    assert verdict(1000, high=high)["verdict"] == expected
+
+
+@pytest.mark.parametrize(
+    ("enough", "too_little"),
+    [
+        pytest.param({"reported": 500}, {"reported": 499}, id="half of the estimate"),
+        pytest.param(
+            {"reported": 450, "estimate": 600},
+            {"reported": 449, "estimate": 600},
+            id="half of the band's bottom",
+        ),
+        pytest.param({"usually_in": 501}, {"usually_in": 499}, id="half as a rule"),
+        pytest.param(
+            {"usually_in": 951, "is_averaged": True},
+            {"usually_in": 949, "is_averaged": True},
+            id="nearly all for an average",
+        ),
+    ],
+)
+def test_no_all_clear_is_given_before_enough_is_reported(enough, too_little):
+    columns = ["verdict", "from_earlier_weeks", "probability_above"]
+    assert verdict(**enough)[columns].tolist() == [NOT_RAISED, False, 0]
+    assert verdict(**too_little)[columns].tolist() == [TOO_EARLY, True, pytest.approx(np.nan, nan_ok=True)]
+
+
+def test_a_week_may_be_raised_before_half_is_reported():
+    assert np.isnan(verdict(794, reported=100)["probability_above"])
+    row = verdict(796, reported=100)
+    assert (row["verdict"], row["from_earlier_weeks"], row["probability_above"]) == (RAISED, True, 0.796)
+
+
+@pytest.mark.parametrize(
+    ("method", "lags"), [("berlin", [2]), ("exponential-smoothing", [1, 2, 3]), ("auto", [])]
+)
+def test_a_week_is_averaged_if_its_own_reports_play_no_part(method, lags):
+    estimators = enumerate(("regression", "moving-average", "combination"), start=1)
+    rules = tuple(Rule(lag, estimator, 4, 10, 1.0, 0.0, 30) for lag, estimator in estimators)
+    tuned = Parameters(TUESDAY, 52, ("A",), rules) if method == "berlin" else None
+    estimate = Estimate(
+        triangle([100] * 30), np.arange(1, 4), np.full(3, 100.0), parameters=tuned, method=method
+    )
+    assert averaged_weeks(estimate) == [LAST - lag for lag in lags]
