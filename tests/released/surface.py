@@ -1,7 +1,9 @@
-"""The public surface as lines of text, in the form of version1/surface.txt."""
+"""The public surface as lines of text, in the form of each release's surface.txt."""
 
 import inspect
+import json
 import subprocess
+import tomllib
 import typing
 from pathlib import Path
 
@@ -100,6 +102,35 @@ def result(name, value):
         yield from (f"result nowcast total gives {key}" for key in dict(value.total(weeks=4)))
 
 
+def hub(kind, folder):
+    """The columns of a hub file, and the values by which a hub knows its rows."""
+    sf.nowcast(small_register(), as_of=AS_OF, hub=kind, out=folder / "hub.csv")
+    table = pd.read_csv(folder / "hub.csv", dtype=str)
+    yield from (f"hub {kind} column {column} at {place}" for place, column in enumerate(table, 1))
+    for column in ("target", "horizon", "location", "output_type", "output_type_id"):
+        yield from (f"hub {kind} {column} {value}" for value in table[column].unique())
+
+
+def init(folder):
+    """What `init` returns, and the entries that it writes for the example."""
+    file = sf.init(folder, example=True)
+    yield f"init gives {file.relative_to(folder)}"
+    for name, table in tomllib.loads(file.read_text("utf-8")).items():
+        yield f"init writes {name}"
+        yield from (f"init writes {name} {key}" for key in (table if isinstance(table, dict) else ()))
+
+
+def files(name, paths):
+    """The names of written files, the columns of the tables for programs, and the keys of JSON files."""
+    for path in paths:
+        line = f"file {name} {path.name}"
+        yield line
+        if path.suffix == ".json":
+            yield from (f"{line} key {key}" for key in json.loads(path.read_bytes()))
+        elif path.suffix == ".csv" and not path.name.startswith("figure-"):
+            yield from (f"{line} column {column}" for column in pd.read_csv(path, nrows=0))
+
+
 def weekly_deaths():
     """Simulated deaths of the years 2014 to 2024, at the level of `small_register`."""
     mondays = pd.date_range("2013-12-30", "2024-12-23", freq="7D")
@@ -112,12 +143,15 @@ def small_register(start="2024-07-22"):
     return rows[(rows["death_date"] >= start) & (rows["district"] <= "03")]
 
 
-# The results of report and epidemic come from the renders of the old templates.
+# The results of report, publish and epidemic come from the renders of the old templates.
 CALLS = {
     "nowcast": lambda: sf.nowcast(small_register(), as_of=AS_OF, by="district"),
+    "nowcast-days": lambda: sf.nowcast(small_register(), as_of=AS_OF, per="day", sum=7),
+    "nowcast-sundays": lambda: sf.nowcast(small_register(), as_of=AS_OF, week_start="sunday"),
     "tune": lambda: sf.tune(small_register(), as_of=AS_OF),
     "backtest": lambda: sf.backtest(small_register(), from_="2024-11-19", to="2024-11-26", max_delay=10),
     "check": lambda: sf.check(small_register()),
     "expected": lambda: sf.expected(weekly_deaths(), year=2024),
+    "expected-robust": lambda: sf.expected(weekly_deaths(), year=2024, method="robust"),
     "trend": lambda: sf.trend(weekly_deaths(), forecast=2),
 }

@@ -1,22 +1,10 @@
-"""Nothing that the first release offered may go missing. Additions pass."""
+"""Nothing that a release offered may go missing. Additions pass."""
 
 import shutil
 
 import pytest
 
 from tests.released import surface
-
-
-@pytest.fixture(scope="module")
-def missing(version1):
-    lines = (version1 / "surface.txt").read_text("utf-8").splitlines()
-
-    def of(start, today):
-        released = {line for line in lines if line.startswith(f"{start} ")}
-        assert released
-        return sorted(released - set(today))
-
-    return of
 
 
 def test_commands_and_flags(missing):
@@ -40,3 +28,12 @@ def test_result_attributes_and_columns(name, missing):
 def test_attributes_and_columns_of_rendered_results(weekly, epidemic, missing):
     assert missing("result report", surface.result("report", weekly.result)) == []
     assert missing("result epidemic", surface.result("epidemic", epidemic.result)) == []
+
+
+@pytest.mark.parametrize("kind", ["quantile", "sample"])
+def test_hub_formats(kind, missing, tmp_path):
+    assert missing(f"hub {kind}", surface.hub(kind, tmp_path)) == []
+
+
+def test_a_new_project_has_the_released_entries(missing, tmp_path):
+    assert missing("init", surface.init(tmp_path)) == []
