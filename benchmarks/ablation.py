@@ -16,7 +16,7 @@ from accuracy import eventual_deaths, losses
 
 from sterbefall import weeks
 from sterbefall.errors import RefusedError
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.auto import level, method
 from sterbefall.nowcasting.auto.priors import PRIORS
 from sterbefall.nowcasting.options import NowcastOptions

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.epidemiology import chain
-from sterbefall.epidemiology.projection import QUANTITIES, project
-from sterbefall.files.inputs.epidemic import read_epidemic
-from sterbefall.files.inputs.epidemic_config import read_config
+from sterbefall.epidemiology.config import read_config
+from sterbefall.epidemiology.inputs import read_epidemic
+from sterbefall.epidemiology.model import chain
+from sterbefall.epidemiology.model.projection import QUANTITIES, project
 
 NOT_MADE = pd.to_datetime(["2020-12-21", "2020-12-28", "2021-01-04"])
 NOT_SCORED = pd.to_datetime(["2020-12-26", "2021-01-02", "2021-01-09"])

@@ -15,11 +15,11 @@ from pathlib import Path
 import pandas as pd
 
 import sterbefall as sf
-from sterbefall.baseline import excess
+from sterbefall.baseline import comparison
 from sterbefall.baseline.ages import ALL, parse_groups
-from sterbefall.baseline.series import BaselineOptions
-from sterbefall.files.inputs.official.deaths import read_deaths
-from sterbefall.files.inputs.official.population import read_population
+from sterbefall.baseline.stratum import BaselineOptions
+from sterbefall.files.official.deaths import read_deaths
+from sterbefall.files.official.population import read_population
 from sterbefall.weeks import weeks_of_year
 
 YEARS = range(2007, 2020)
@@ -49,11 +49,11 @@ def areas(folder):
 
 def measure(group, regions, method, bounds):
     settings = BaselineOptions(method, bounds=bounds)
-    found = [excess.compare(deaths, group, YEARS, settings, people) for deaths, people in regions]
-    weeks = pd.concat(map(excess.weekly_table, found))
+    found = [comparison.compare(deaths, group, YEARS, settings, people) for deaths, people in regions]
+    weeks = pd.concat(map(comparison.weekly_table, found))
     spans = [(span[0], span[-1]) for span in map(weeks_of_year, YEARS)]
     sums = pd.DataFrame(
-        excess.summed(
+        comparison.summed(
             replace(one, years=one.years[i : i + 1], observed=one.observed[i : i + 1]), *span, settings
         )
         for one in found

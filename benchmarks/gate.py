@@ -12,7 +12,7 @@ import numpy as np
 
 from sterbefall import weeks
 from sterbefall.edition.gate import export_faults
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 

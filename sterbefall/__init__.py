@@ -9,15 +9,15 @@ from sterbefall.version import __version__ as __version__
 if TYPE_CHECKING:
     from sterbefall.api.backtest import backtest
     from sterbefall.api.check import check
-    from sterbefall.api.epidemic import epidemic
     from sterbefall.api.expected import expected
     from sterbefall.api.init import init
     from sterbefall.api.nowcast import nowcast
     from sterbefall.api.publish import publish
     from sterbefall.api.report import report
     from sterbefall.api.templates import templates
-    from sterbefall.api.trend import trend
     from sterbefall.api.tune import tune
+    from sterbefall.epidemiology.command import epidemic
+    from sterbefall.smoothing.command import trend
 
 
 __all__ = [
@@ -37,12 +37,13 @@ __all__ = [
     "trend",
     "tune",
 ]
+_APART = {"epidemic": "epidemiology.command", "trend": "smoothing.command"}  # the others are in api/
 
 
 def __getattr__(name: str) -> object:
     # Commands load on first use, so that `--help` does not wait for pandas.
     if name in __all__:
-        return getattr(_import_module(f"sterbefall.api.{name}"), name)
+        return getattr(_import_module(f"sterbefall.{_APART.get(name, 'api.' + name)}"), name)
     raise AttributeError(f"module 'sterbefall' has no attribute {name!r}")
 
 

@@ -1,4 +1,7 @@
-"""What the package raises and warns with."""
+"""What the package raises and warns with, and the checks of an option's value that raise it."""
+
+from collections.abc import Iterable
+from numbers import Real
 
 
 class SterbefallError(Exception):
@@ -32,3 +35,16 @@ class RefusedError(InputError):
     def __init__(self, message: str, kind: str = "short-history") -> None:
         super().__init__(message)
         self.kind = kind
+
+
+def whole_number(value: object, name: str, lowest: int, highest: int) -> int:
+    """R hands over 52 as 52.0, so a float without a fraction is taken too."""
+    if isinstance(value, Real) and lowest <= float(value) <= highest and float(value).is_integer():
+        return int(float(value))
+    option = "--" + name.replace("_", "-")
+    raise InputError(f"{option} is {value!r}. Give a whole number from {lowest} to {highest}.")
+
+
+def check_choice(value: object, name: str, choices: Iterable[object]) -> None:
+    if value not in list(choices):
+        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(map(str, choices))}.")

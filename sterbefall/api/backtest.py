@@ -10,19 +10,17 @@ from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
-from sterbefall.checks import whole_number
-from sterbefall.errors import InputError
-from sterbefall.files.inputs.covariates import read_covariates
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.errors import InputError, whole_number
+from sterbefall.files.covariates import read_covariates
 from sterbefall.files.options import ReadOptions
+from sterbefall.files.register.reader import read_register
 from sterbefall.notes import Note, announce
-from sterbefall.nowcasting import scores
-from sterbefall.nowcasting.covariates.notes import covariate_notes
-from sterbefall.nowcasting.data_date import check_as_of, choose_as_of, next_reporting_day
+from sterbefall.nowcasting.as_of import check_as_of, choose_as_of, next_reporting_day
+from sterbefall.nowcasting.backtest import backtest_days, rank, summarise
+from sterbefall.nowcasting.covariates.findings import covariate_notes
 from sterbefall.nowcasting.delays import settling_time
 from sterbefall.nowcasting.methods import choose_methods, left_out_methods
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.nowcasting.replay import backtest_days
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.triangle import Triangle, days_reported
 
@@ -136,7 +134,7 @@ def backtest(
         *left_out_methods("all" if method == "all" else None),
     ]
     notes = announce([*register.notes, *given, *latest.notes, *replay.notes(), *unscored])
-    by_lag, ranking = scores.summarise(judged, ["method", "lag"]), scores.rank(judged)
+    by_lag, ranking = summarise(judged, ["method", "lag"]), rank(judged)
     title = _title(days, register.origin.simulated)
     result = Backtest(table, notes, by_lag, ranking, level, title, settings.per, replay.grid)
     outputs.write(result, None)

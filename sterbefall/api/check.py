@@ -12,14 +12,14 @@ from sterbefall.api.result import Result
 from sterbefall.arrays import Ints
 from sterbefall.edition.gate import export_faults, hold_back
 from sterbefall.errors import InputError, RefusedError
-from sterbefall.files.inputs.reports.columns import unused
-from sterbefall.files.inputs.reports.reader import Inspection, inspect_register
+from sterbefall.files.formats.page import OPEN_END
 from sterbefall.files.options import ReadOptions, settle
-from sterbefall.files.reading.page import OPEN_END
+from sterbefall.files.register.columns import unused
+from sterbefall.files.register.reader import Inspection, inspect_register
 from sterbefall.notes import Note, listed
-from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.delays import SHOWN_DELAYS, district_speeds
-from sterbefall.nowcasting.delivery_history import history_notes
+from sterbefall.nowcasting.deliveries.findings import history_notes
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.register import NO_DISTRICT, Register

@@ -10,17 +10,17 @@ from sterbefall import notes, progress, weeks
 from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
-from sterbefall.baseline import excess
+from sterbefall.baseline import comparison as excess
 from sterbefall.baseline.ages import ALL, parse_groups
 from sterbefall.baseline.deaths import Deaths, Population
 from sterbefall.baseline.methods import METHODS
 from sterbefall.baseline.reference import name_years, parse_years
-from sterbefall.baseline.series import BaselineOptions
+from sterbefall.baseline.stratum import BaselineOptions
 from sterbefall.errors import InputError
-from sterbefall.files.inputs.official.deaths import read_deaths
-from sterbefall.files.inputs.official.population import read_population, split_options
+from sterbefall.files.columns.date_forms import week_label
+from sterbefall.files.official.deaths import read_deaths
+from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.options import Data, PathLike, ReadOptions, settle
-from sterbefall.files.reading.date_forms import week_label
 from sterbefall.notes import Note
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Unpack
 from sterbefall.api import options
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.example import example_register, example_temperature
-from sterbefall.files.inputs.reports.reader import group_columns, read_register
 from sterbefall.files.options import Data, PathLike, ReadOptions, settle
+from sterbefall.files.register.reader import group_columns, read_register
 from sterbefall.notes import announce
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.project.settings import FILE_NAME, project_text

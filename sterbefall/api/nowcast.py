@@ -11,14 +11,13 @@ from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.api.tune import SavedParameters, load_parameters
-from sterbefall.checks import whole_number
-from sterbefall.errors import InputError
-from sterbefall.files.inputs.covariates import read_covariates
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.errors import InputError, whole_number
+from sterbefall.files.covariates import read_covariates
 from sterbefall.files.options import ReadOptions
+from sterbefall.files.register.reader import read_register
 from sterbefall.files.writing.hub import check_hub, hub_table
 from sterbefall.notes import announce
-from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.nowcasting.methods import choose_method
 from sterbefall.nowcasting.options import NowcastOptions

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Annotated
 
 from sterbefall.api import options
-from sterbefall.api.editions import Draft, begin, late_notes, write
 from sterbefall.api.report import Report
+from sterbefall.api.steps import Draft, begin, late_notes, write
 from sterbefall.edition import archive, gate
 from sterbefall.edition.archive import Entry
+from sterbefall.edition.edition import Correction, Edition
 from sterbefall.edition.masking import mask
-from sterbefall.edition.weekly import Correction, Edition
 from sterbefall.errors import InputError
 from sterbefall.files.options import PathLike
 from sterbefall.notes import Note, announce

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Unpack
 from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.check import Strict
-from sterbefall.api.editions import FILES, begin, late_notes, write
 from sterbefall.api.result import Result
+from sterbefall.api.steps import FILES, begin, late_notes, write
 from sterbefall.api.tune import SavedParameters
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import DEFAULT_BASELINE
 from sterbefall.edition.gate import hold_back
 from sterbefall.edition.masking import mask
-from sterbefall.edition.weekly import Edition
 from sterbefall.errors import InputError
 from sterbefall.files.example import example_register
 from sterbefall.files.options import Data, PathLike, ReadOptions

@@ -11,15 +11,15 @@ from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError
-from sterbefall.files.inputs.reports.reader import read_register
 from sterbefall.files.options import PathLike, ReadOptions
 from sterbefall.files.parameters import read_parameters, write_parameters
+from sterbefall.files.register.reader import read_register
 from sterbefall.files.writing.output import check_target
 from sterbefall.notes import announce
+from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.berlin.estimators import search_notes
 from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.nowcasting.berlin.tuning import Tuner
-from sterbefall.nowcasting.data_date import choose_as_of
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 

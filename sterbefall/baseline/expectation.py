@@ -12,7 +12,7 @@ from sterbefall.baseline.ages import Band
 from sterbefall.baseline.deaths import Deaths, Population, days_of
 from sterbefall.baseline.methods import METHODS
 from sterbefall.baseline.reference import name_years
-from sterbefall.baseline.series import (
+from sterbefall.baseline.stratum import (
     BaselineOptions,
     Series,
     covered_years,

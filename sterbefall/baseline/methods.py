@@ -1,17 +1,32 @@
-"""The baselines. Each turns the reference years' counts [year, week] into an expectation [week]."""
+"""The baselines. Each turns the reference years' counts [year, week] into an expectation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.baseline.loess import loess
 
 _SPAN = 0.5 / 3 ** (1 / 1.2)  # Trautinger, Speringer and Bauer (2022), for three years in a row
 _WEEKS_A_YEAR = 365.25 / 7
 _HARMONICS = (1, 2)
 _FEWEST_FOR_REGRESSION = 10  # deaths in each year; with fewer, the six coefficients run away
+
+
+def loess(values: Floats, span: float, degree: int) -> Floats:
+    return _smoother(len(values), span, degree) @ values
+
+
+@cache
+def _smoother(size: int, span: float, degree: int) -> Floats:
+    """[fitted point, given point]. The fit is linear in the values, so one matrix serves every series."""
+    offset = (np.arange(size)[None, :] - np.arange(size)[:, None]).astype(float)
+    radius = np.sort(np.abs(offset), axis=1)[:, int(size * span) - 1, None]
+    scaled = offset / radius
+    root_weight = np.clip(1 - np.abs(scaled) ** 3, 0, None) ** 1.5
+    design = scaled[..., None] ** np.arange(degree + 1) * root_weight[..., None]
+    return np.linalg.pinv(design)[:, 0, :] * root_weight
 
 
 def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:

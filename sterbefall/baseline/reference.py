@@ -1,4 +1,4 @@
-"""The reference years: which they are, and their deaths cut into the weeks of the analysis year."""
+"""Chooses the reference years, and carries their deaths over to the weeks and population of the analysis."""
 
 import datetime as dt
 import re
@@ -8,13 +8,17 @@ from functools import cache
 import numpy as np
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.baseline.deaths import days_of
+from sterbefall.baseline.ages import ALL, OPEN, Band
+from sterbefall.baseline.deaths import NO_REGION, Population, days_of
 from sterbefall.errors import InputError
 from sterbefall.weeks import to_date, to_day, weeks_of_year
 
 FEWEST_YEARS = 3  # a line through two years cannot be checked against a third
 MOST_UNKNOWN_DAYS = 28
 _NEIGHBOURS = 14
+
+AGE_AT = ("death", "start-of-year")
+_OLDEST = Band(100, OPEN)  # too few people for a weight per year of age
 
 
 class TooFewYears(InputError):
@@ -75,3 +79,48 @@ def fill_unknown(counts: Floats) -> Floats:
     for day in np.flatnonzero(np.isnan(filled)):
         filled[day] = filled[known[np.argsort(np.abs(known - day), kind="stable")[:_NEIGHBOURS]]].mean()
     return filled.reshape(counts.shape)
+
+
+def age_weights(
+    population: Population, bands: tuple[Band, ...], earlier: int, year: int, age_at: str
+) -> Floats:
+    """One weight per band."""
+    counts = np.stack([_inhabitants(population, earlier), _inhabitants(population, year)])
+    own = _ratios(population, counts, bands)
+    if age_at == "start-of-year":
+        return own
+    following = tuple(Band(band.stop, band.stop + 1) if band.is_single else band for band in bands)
+    return (own + _ratios(population, counts, following)) / 2
+
+
+def overall_weight(population: Population, earlier: int, year: int) -> float:
+    return float(age_weights(population, (ALL,), earlier, year, "start-of-year")[0])
+
+
+def _inhabitants(population: Population, year: int) -> Floats:
+    where = "" if population.region == NO_REGION else f" of {population.region}"
+    date = f"1 January {year} (or 31 December {year - 1})"
+    if year not in population.years:
+        raise InputError(
+            f"The population{where} has no figures for {date}; it covers the start of "
+            f"{population.years[0]} to {population.years[-1]}. Add that date, choose other years, "
+            "or leave the population out."
+        )
+    counts = population.counts[population.years.index(year)]
+    if np.isnan(counts).any():
+        band = population.bands[int(np.argmax(np.isnan(counts)))]
+        raise InputError(f"The population{where} lacks the age {band} for {date}. Add that figure.")
+    return counts
+
+
+def _ratios(population: Population, counts: Floats, bands: tuple[Band, ...]) -> Floats:
+    """`counts` is [earlier or analysis year, band of the population]."""
+    pooled = [_OLDEST if _OLDEST.holds(band) else band for band in bands]
+    starts, stops = np.array([(band.start, band.stop) for band in population.bands]).T
+    touches = np.array([(starts < band.stop) & (band.start < stops) for band in pooled])
+    for band, touched in zip(pooled, touches, strict=True):
+        if not touched.any() or starts[touched][0] > band.start:
+            raise InputError(f"The deaths include the age {band}, but the population does not. Add it there.")
+    earlier, now = counts @ touches.T
+    # Where nobody had that age, there is no ratio, and the death counts as it is.
+    return np.divide(now, earlier, out=np.ones(len(bands)), where=earlier > 0)

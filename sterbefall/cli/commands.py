@@ -16,7 +16,7 @@ _FILES = ("FILE...", "DEATHS...")
 
 
 def command_for(name: str) -> Callable[..., None]:
-    function = getattr(import_module(f"sterbefall.api.{name}"), name)
+    function = getattr(import_module("sterbefall"), name)
     options = options_of(function)
 
     def command(**given: Any) -> None:

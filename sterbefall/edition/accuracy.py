@@ -11,10 +11,9 @@ from sterbefall import weeks
 from sterbefall.edition.plain import from_rows, to_rows
 from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
-from sterbefall.nowcasting import scores
+from sterbefall.nowcasting.backtest import Refusal, Replay, summarise
 from sterbefall.nowcasting.delays import settling_time
 from sterbefall.nowcasting.memory import fingerprint
-from sterbefall.nowcasting.replay import Refusal, Replay
 from sterbefall.triangle import Triangle
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def measure(replays: Mapping[str, Replay], latest: Triangle) -> tuple[Accuracy |
     return Accuracy(
         days=sorted(set(weeks.to_days(rows["as_of"]).tolist())),
         settled_after=settling_time(latest),
-        scores=scores.summarise(rows, ["method", "lag"]),
+        scores=summarise(rows, ["method", "lag"]),
         newest=own[["estimate", "final"]].set_axis(weeks.week_of(weeks.to_days(own["week"]))),
     ), refused
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from sterbefall.edition.edition import Edition, Revisions
 from sterbefall.edition.excess import Excess
 from sterbefall.edition.plain import to_rows
-from sterbefall.edition.weekly import Edition, Revisions
 
 FEWEST_JUDGED = 8  # published intervals of one lag
 _PUBLISHED = ["reported", "estimate", "lower", "upper"]

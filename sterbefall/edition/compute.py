@@ -11,20 +11,20 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.accuracy import back_test, measure
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess, LeftOut, assess, averaged_weeks
 from sterbefall.edition.groups import Grouping, group_table, split
 from sterbefall.edition.illustration import SHOWN, illustrate
 from sterbefall.edition.masking import LOWEST_THRESHOLD
-from sterbefall.edition.weekly import Edition
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.nowcasting.covariates.notes import blind_to_heat
-from sterbefall.nowcasting.data_date import choose_as_of, next_reporting_day
+from sterbefall.nowcasting.as_of import choose_as_of, next_reporting_day
+from sterbefall.nowcasting.backtest import Replay
+from sterbefall.nowcasting.covariates.findings import blind_to_heat
 from sterbefall.nowcasting.delays import shares_within
 from sterbefall.nowcasting.estimate import MAX_LAG, Estimate, tails
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.nowcasting.replay import Replay
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.register import Register
 from sterbefall.triangle import Triangle

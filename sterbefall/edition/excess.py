@@ -11,23 +11,24 @@ import pandas as pd
 from sterbefall import weeks as calendar
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline import ages as age
+from sterbefall.baseline.comparison import percent
 from sterbefall.baseline.deaths import Deaths, Population
-from sterbefall.baseline.excess import percent
 from sterbefall.baseline.expectation import NoExpectation
 from sterbefall.baseline.methods import METHODS
 from sterbefall.baseline.reference import TooFewYears, parse_years
-from sterbefall.baseline.series import BaselineOptions
-from sterbefall.checks import check_choice
-from sterbefall.edition import excess_band, excess_verdict
-from sterbefall.edition.excess_band import Band
-from sterbefall.edition.excess_verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks
+from sterbefall.baseline.stratum import BaselineOptions
+from sterbefall.edition import band as excess_band
+from sterbefall.edition import verdict
+from sterbefall.edition.band import Band
 from sterbefall.edition.plain import by_week, from_rows, from_weeks, to_rows
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks
+from sterbefall.errors import check_choice
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import tails
 from sterbefall.triangle import Triangle
 
 if TYPE_CHECKING:
-    from sterbefall.files.inputs.official.deaths import History
+    from sterbefall.files.official.deaths import History
 
 __all__ = ["NOT_RAISED", "RAISED", "TOO_EARLY", "Excess", "LeftOut", "assess", "averaged_weeks"]
 
@@ -113,7 +114,7 @@ def assess(
     interval = drawn.quantile(tails(level)).set_axis(["lower", "upper"]).T
     course = band.table.assign(count=counts).join(interval)
     course = course.join(excess_band.earlier_years(counts, course.index))
-    verdicts = excess_verdict.judge(triangle, drawn, band.table, averaged)
+    verdicts = verdict.judge(triangle, drawn, band.table, averaged)
     judged = verdicts.index[verdicts["verdict"] != TOO_EARLY]
     kind = {name: getattr(settings, name) for name in ("method", "bounds", "level")}
     return Excess(

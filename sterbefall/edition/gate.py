@@ -6,14 +6,14 @@ from typing import cast
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.edition import Edition
 from sterbefall.errors import HeldBackError
 from sterbefall.notes import Note, listed
-from sterbefall.nowcasting.data_date import choose_as_of
+from sterbefall.nowcasting.as_of import choose_as_of
+from sterbefall.nowcasting.calendar import public_holidays
 from sterbefall.nowcasting.delays import INCOMPLETE
-from sterbefall.nowcasting.delivery_notes import delivery_notes
+from sterbefall.nowcasting.deliveries.findings import delivery_notes
 from sterbefall.nowcasting.run import Nowcaster
-from sterbefall.nowcasting.working_days import public_holidays
 from sterbefall.triangle import Triangle
 
 _ALWAYS = ("stale-export", "deaths-end", "lost-delivery", "suspect-revision")

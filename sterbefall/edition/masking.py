@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import TOO_EARLY, Excess, LeftOut
 from sterbefall.edition.illustration import Illustration
-from sterbefall.edition.weekly import Edition
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import QUANTILES
 from sterbefall.nowcasting.methods import BERLIN_METHODS

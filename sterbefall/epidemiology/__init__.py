@@ -1,1 +1,1 @@
-"""The county epidemic model: infections, R, its forecast and smoothing, and an SEIR model on top."""
+"""The epidemic outlook, from its input to its document. The weekly job imports none of it."""

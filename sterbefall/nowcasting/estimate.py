@@ -12,7 +12,7 @@ from sterbefall.arrays import Floats, Ints
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters
-from sterbefall.nowcasting.delivery_notes import delivery_notes
+from sterbefall.nowcasting.deliveries.findings import delivery_notes
 from sterbefall.triangle import Triangle
 
 MAX_LAG = 10

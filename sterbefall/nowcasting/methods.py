@@ -5,13 +5,12 @@ from functools import partial
 
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.nowcasting import neural_net
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
-from sterbefall.nowcasting.chain_ladder import chain_ladder
 from sterbefall.nowcasting.estimate import MAX_LAG, Estimator
-from sterbefall.nowcasting.exponential_smoothing import exponential_smoothing
 from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.simple import neural_net
+from sterbefall.nowcasting.simple.ladder_and_smoothing import chain_ladder, exponential_smoothing
 
 DEFAULT = "auto"
 BERLIN_METHODS = ("berlin", *ESTIMATORS)

@@ -10,7 +10,7 @@ from sterbefall.nowcasting.delays import SETTLED_SHARE, completeness
 from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.nowcasting.methods import auto
 from sterbefall.nowcasting.options import MOST_LAGS, NowcastOptions
-from sterbefall.nowcasting.sharing import paired
+from sterbefall.nowcasting.split.sharing import paired
 from sterbefall.triangle import Triangle
 
 _CLOSED_WEEKS = 2  # the fewest that auto needs before the weeks that it estimates

@@ -3,14 +3,12 @@
 from dataclasses import dataclass, field
 from numbers import Real
 
-from sterbefall.checks import check_choice, whole_number
-from sterbefall.errors import InputError
+from sterbefall.errors import InputError, check_choice, whole_number
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters
-from sterbefall.nowcasting.calendar_name import calendar_notes
-from sterbefall.nowcasting.covariates.series import Covariates
+from sterbefall.nowcasting.calendar import calendar_notes, public_holidays
+from sterbefall.nowcasting.covariates.given import Covariates
 from sterbefall.nowcasting.memory import Memory
-from sterbefall.nowcasting.working_days import public_holidays
 from sterbefall.weeks import Periods, parse_weekday
 
 LONGEST_DELAY = 260

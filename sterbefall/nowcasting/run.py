@@ -10,12 +10,12 @@ import pandas as pd
 from sterbefall import progress, weeks
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
+from sterbefall.nowcasting.backtest import Refusal, Replay
 from sterbefall.nowcasting.estimate import Estimate, Estimator
 from sterbefall.nowcasting.methods import METHODS
 from sterbefall.nowcasting.older_weeks import incomplete_lags, reachable_lags, with_older_weeks
 from sterbefall.nowcasting.options import MOST_LAGS, NowcastOptions
-from sterbefall.nowcasting.replay import Refusal, Replay
-from sterbefall.nowcasting.sharing import matching_points
+from sterbefall.nowcasting.split.sharing import matching_points
 from sterbefall.register import Register
 from sterbefall.triangle import Triangle, build_triangle, is_in_time
 
@@ -82,7 +82,7 @@ class Nowcaster:
 
     def groups(self, total: Estimate) -> dict[str, Estimate]:
         """The register's groups, whose draws add up to those of `total`."""
-        from sterbefall.nowcasting.auto.groups import split_by_group
+        from sterbefall.nowcasting.split.groups import split_by_group
 
         def split(weekly: Estimate, triangle: Triangle) -> dict[str, Estimate]:
             return dict(zip(triangle.districts, split_by_group(weekly, triangle, self.options), strict=True))
@@ -143,7 +143,7 @@ class Nowcaster:
     def _days(
         self, totals: Sequence[Estimate], groups: Sequence[Mapping[str, Estimate]]
     ) -> tuple[Estimate, dict[str, Estimate]]:
-        from sterbefall.nowcasting.days import daily_estimates  # brings scipy
+        from sterbefall.nowcasting.split.days import daily_estimates  # brings scipy
 
         return daily_estimates(self._in_time, self.options, totals, groups)
 

@@ -8,9 +8,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from sterbefall.checks import whole_number
 from sterbefall.edition.masking import LOWEST_THRESHOLD
-from sterbefall.errors import InputError
+from sterbefall.errors import InputError, whole_number
 from sterbefall.files.options import ReadOptions
 from sterbefall.files.toml import path_in, read_toml
 from sterbefall.project.order import Order

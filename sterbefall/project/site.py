@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 from sterbefall import weeks
 from sterbefall.edition import archive, record
 from sterbefall.edition.archive import Entry
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.masking import mask
-from sterbefall.edition.weekly import Edition
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.writing.output import write_table
 from sterbefall.project.settings import Project
@@ -142,7 +142,7 @@ def take(project: Project, path: Path) -> tuple[Edition, list[Path]]:
 
 def write_overview(project: Project, entries: Sequence[Entry]) -> tuple[Path, ...]:
     """The three files beside the editions. They follow from the editions alone."""
-    from sterbefall.publication.archive import index
+    from sterbefall.publication.index_page import index
 
     content = {"format": FORMAT, "version": VERSION, "editions": [entry.folder for entry in entries]}
     with _workbench(project) as draft:

@@ -26,7 +26,7 @@ def load(name: str, *, version: int) -> "Document":
         )
     if handover(Path(), name).exists():
         return Document(*restore(handover(Path(), name)))
-    example = getattr(import_module("sterbefall.api.examples"), name.replace("-", "_"))()
+    example = getattr(import_module("sterbefall.previews"), name.replace("-", "_"))()
     return Document(example, read_settings(Path(FILE_NAME)))
 
 

@@ -23,5 +23,6 @@ class Language(Protocol):
 def look_up(package: str, key: str, *facts: Any) -> Any:
     """The key "excess.band" is the entry "band" of PHRASES in excess.py; a bare key is in labels.py."""
     part, _, name = key.rpartition(".")
-    phrase = import_module(f"{package}.{part or 'labels'}").PHRASES[name]
+    module = "sterbefall.epidemiology.wording" if part == "epidemic" else f"{package}.{part or 'labels'}"
+    phrase = import_module(module).PHRASES[name]
     return phrase(*facts) if callable(phrase) else phrase

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.weekly import Edition
 
 _STEPS_IN_INTERVAL = 10  # so rounding moves a value by at most a twentieth of its interval's width
 _ESTIMATED = ("estimate", "lower", "upper")

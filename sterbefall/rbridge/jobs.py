@@ -25,7 +25,7 @@ def answer() -> None:
     An option is the one place that both hosts can reach without converting anything themselves.
     """
     (job,), arguments = r_function('function() getOption("sterbefall.exchange")')()
-    function = _example if job == "example" else getattr(import_module(f"sterbefall.api.{job}"), job)
+    function = _example if job == "example" else getattr(import_module("sterbefall"), job)
     options = options_of(function)
 
     def reworded(text: object) -> str:

@@ -1,1 +1,1 @@
-"""Trend, cycle and forecast of a yearly, monthly or weekly series."""
+"""The command `trend`, from its input to its plot. The weekly job imports none of it."""

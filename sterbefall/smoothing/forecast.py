@@ -7,8 +7,7 @@ import numpy as np
 from sterbefall.arrays import Floats, Ints
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.smoothing.cycle import cycle_of, cycle_of_others, rounds
-from sterbefall.smoothing.series import Series, phases
+from sterbefall.smoothing.time_series import Series, cycle_of, cycle_of_others, phases, rounds
 
 SHARE = 0.8
 _FEWEST_ERRORS = 4  # the largest of 4 holds the next in 4 of 5 cases

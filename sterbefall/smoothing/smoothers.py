@@ -6,8 +6,7 @@ import numpy as np
 
 from sterbefall.arrays import Floats
 from sterbefall.errors import InputError
-from sterbefall.smoothing.cycle import cycle_of, is_seasonal
-from sterbefall.smoothing.series import Series, phases
+from sterbefall.smoothing.time_series import Series, cycle_of, is_seasonal, phases
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from sterbefall import weeks
 from sterbefall.baseline.ages import parse_band
 from sterbefall.baseline.deaths import NO_REGION
 from sterbefall.edition.excess import LeftOut, assess, averaged_weeks, from_record, to_record
-from sterbefall.files.inputs.official.deaths import read_history
-from sterbefall.files.inputs.official.population import read_population
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.official.deaths import read_history
+from sterbefall.files.official.population import read_population
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.publication.german.excess import cells, reason, texts

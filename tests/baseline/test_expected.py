@@ -12,7 +12,7 @@ from scipy import stats
 
 import sterbefall as sf
 from sterbefall.baseline.bounds import count_bounds
-from sterbefall.baseline.loess import loess
+from sterbefall.baseline.methods import loess
 
 SPAN = 0.5 / 3 ** (1 / 1.2)
 

@@ -3,8 +3,8 @@ import pytest
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.files.inputs.official.deaths import read_history
-from sterbefall.files.inputs.official.labels import STATES
+from sterbefall.files.official.deaths import read_history
+from sterbefall.files.official.labels import STATES
 
 AS_OF = weeks.parse_day("2020-06-23", "as_of")
 TWO_STATES = {"Berlin": 10, "Bayern": 30}

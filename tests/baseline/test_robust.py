@@ -6,10 +6,10 @@ import pytest
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.baseline import excess, robust
+from sterbefall.baseline import comparison, robust
 from sterbefall.baseline.ages import ALL
 from sterbefall.baseline.deaths import Deaths
-from sterbefall.baseline.series import BaselineOptions
+from sterbefall.baseline.stratum import BaselineOptions
 
 ROBUST = BaselineOptions("robust")
 YEAR = weeks.iso_week(2020, 1), weeks.iso_week(2020, 53)
@@ -37,7 +37,7 @@ def simulate(rate, spread=0.0, years=5, trend=0.0, waves=WAVES, seed=0):
 
 def compare(table, years=(2020,)):
     deaths = Deaths.from_weeks("all", int(table.index[0]), table["deaths"].to_numpy(float))
-    return excess.compare(deaths, ALL, years, ROBUST, None)
+    return comparison.compare(deaths, ALL, years, ROBUST, None)
 
 
 def expected(table, **options):
@@ -58,7 +58,7 @@ def expected(table, **options):
 def test_the_bounds_hold_for_few_deaths_and_for_many(rate, spread, years, trend):
     tables = [simulate(rate, spread, years, trend, seed=seed) for seed in range(20)]
     found = [compare(table) for table in tables]
-    rows = pd.concat(map(excess.weekly_table, found))
+    rows = pd.concat(map(comparison.weekly_table, found))
     truth = np.concatenate([table["ordinary"][-53:] for table in tables])
     assert (rows["status"] == "above").mean() <= 0.012
     assert (rows["status"] == "below").mean() <= 0.012
@@ -66,7 +66,7 @@ def test_the_bounds_hold_for_few_deaths_and_for_many(rate, spread, years, trend)
     # Nor are they wide: one who knew the truth would have 2.58 standard deviations to either side.
     ideal = 2 * 2.58 * np.sqrt(truth + (spread * truth) ** 2)
     assert np.mean((rows["upper"] - rows["lower"]) / ideal) < (1.3 if spread or rate == 5 else 1.9)
-    sums = pd.DataFrame([excess.summed(one, *YEAR, ROBUST) for one in found])
+    sums = pd.DataFrame([comparison.summed(one, *YEAR, ROBUST) for one in found])
     assert ((sums["excess_lower"] <= 0) & (sums["excess_upper"] >= 0)).sum() >= 19
 
 
@@ -102,7 +102,7 @@ def test_weeks_missing_from_the_file_do_not_widen_the_band():
 def test_the_band_does_not_jump_at_new_year():
     table = simulate(20000, 0.01)
     table["deaths"] = (table["deaths"] * np.where(table["date"] > "2019", 1.08, 1)).round()
-    rows = excess.weekly_table(compare(table, (2019, 2020))).set_index("iso_week")
+    rows = comparison.weekly_table(compare(table, (2019, 2020))).set_index("iso_week")
     assert rows[["lower", "upper"]].pct_change().abs().max().max() < 0.03
     assert rows["expected"]["2020-W30"] / rows["expected"]["2019-W30"] > 1.05
 
@@ -112,7 +112,7 @@ def test_the_interval_of_a_sum_allows_for_a_level_that_wanders():
     for seed in range(20):
         table, rng = simulate(20000, 0.02, 8, seed=seed), np.random.default_rng(seed)
         table["deaths"] = (table["deaths"] * np.exp(rng.normal(0, 0.003, len(table)).cumsum())).round()
-        total = excess.summed(compare(table), *YEAR, ROBUST)
+        total = comparison.summed(compare(table), *YEAR, ROBUST)
         missed += not total["excess_lower"] <= 0 <= total["excess_upper"]
     assert missed <= 1
 

@@ -11,10 +11,10 @@ from pypdf import PdfReader
 from quarto.quarto import path as quarto_path
 
 import sterbefall as sf
-from sterbefall.files.inputs.epidemic import EXAMPLE
+from sterbefall.epidemiology import figures
+from sterbefall.epidemiology.inputs import EXAMPLE
 from sterbefall.publication import german
 from sterbefall.publication.drawing import drawn
-from sterbefall.publication.epidemic import figures
 
 
 def pdf_text(folder):

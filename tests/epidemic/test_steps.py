@@ -14,13 +14,13 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_generate_sample
 
 import sterbefall as sf
-from sterbefall.epidemiology import gam, seir
-from sterbefall.epidemiology.armax import Arma, Armax, fit_armax
-from sterbefall.epidemiology.assumptions import Stages
-from sterbefall.epidemiology.course import Branches, Course
-from sterbefall.epidemiology.observations import Regions
-from sterbefall.epidemiology.reproduction import reproduction_number
-from sterbefall.files.inputs.epidemic_config import read_config
+from sterbefall.epidemiology.config import read_config
+from sterbefall.epidemiology.model import gam, seir
+from sterbefall.epidemiology.model.armax import Arma, Armax, fit_armax
+from sterbefall.epidemiology.model.assumptions import Stages
+from sterbefall.epidemiology.model.observations import Regions
+from sterbefall.epidemiology.model.reproduction import reproduction_number
+from sterbefall.epidemiology.model.seir import Branches, Course
 
 DEFAULTS = read_config(None)
 MGCV = """

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 
 EPOCH = dt.date(1970, 1, 1)
 HEADER = ["death_date", "report_date", "district", "count"]

@@ -14,8 +14,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import sterbefall as sf
-from sterbefall.files.inputs.reports.reader import read_register
-from sterbefall.files.reading.table import Column, parse_cells, read_table
+from sterbefall.files.register.reader import read_register
+from sterbefall.files.table.typed import Column, parse_cells, read_table
 from sterbefall.triangle import build_triangle
 from tests.files import saving
 from tests.files.saving import DATE_FORMS, PACKINGS

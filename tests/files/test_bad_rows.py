@@ -6,7 +6,7 @@ import gzip
 import pytest
 
 import sterbefall as sf
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from tests.files.saving import HEADER, as_text, contents, kinds, read, save, save_workbook, simulate, totals
 
 ROWS = simulate()

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sterbefall as sf
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from tests.files.saving import (
     HEADER,
     contents,

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
-from sterbefall.files.inputs.reports.reader import group_columns, read_register
-from sterbefall.files.reading.table import Column, parse_cells, read_table
+from sterbefall.files.register.reader import group_columns, read_register
+from sterbefall.files.table.typed import Column, parse_cells, read_table
 from tests.files.saving import (
     HEADER,
     as_text,

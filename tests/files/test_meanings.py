@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
-from sterbefall.files.inputs.reports.reader import group_columns, read_register
+from sterbefall.files.register.reader import group_columns, read_register
 from sterbefall.weeks import ISO_WEEKS, Periods
 from tests.files.saving import (
     HEADER,

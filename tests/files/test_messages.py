@@ -12,11 +12,11 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
-from sterbefall.files.inputs.official.deaths import read_deaths, read_history
-from sterbefall.files.inputs.official.population import read_population, split_options
-from sterbefall.files.inputs.official.series import read_series
-from sterbefall.files.inputs.reports.reader import read_register
-from sterbefall.files.reading.table import Column, read_table
+from sterbefall.files.official.deaths import read_deaths, read_history
+from sterbefall.files.official.population import read_population, split_options
+from sterbefall.files.register.reader import read_register
+from sterbefall.files.table.typed import Column, read_table
+from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files import test_published as published
 from tests.files.saving import HEADER, as_text, save_workbook, simulate, summed

@@ -11,9 +11,9 @@ import pytest
 import sterbefall as sf
 from sterbefall import weeks
 from sterbefall.baseline.ages import ALL, OPEN, Band
-from sterbefall.files.inputs.official.deaths import read_deaths, read_history
-from sterbefall.files.inputs.official.population import read_population
-from sterbefall.files.inputs.official.series import read_series
+from sterbefall.files.official.deaths import read_deaths, read_history
+from sterbefall.files.official.population import read_population
+from sterbefall.smoothing.inputs import read_series
 from tests.files.saving import GERMAN_MONTHS, as_text, save_workbook
 
 WEEKS = np.arange(weeks.iso_week(2018, 1), weeks.iso_week(2021, 1))

@@ -11,7 +11,7 @@ import pytest
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting import auto
 from sterbefall.nowcasting.auto.method import Auto
 from sterbefall.nowcasting.auto.priors import Priors

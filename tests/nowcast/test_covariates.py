@@ -9,12 +9,12 @@ from scipy.stats import multivariate_normal
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.files.inputs.covariates import read_covariates
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.covariates import read_covariates
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.covariates import regression
+from sterbefall.nowcasting.covariates.findings import blind_to_heat
 from sterbefall.nowcasting.covariates.model import daily_heat
-from sterbefall.nowcasting.covariates.notes import blind_to_heat
-from sterbefall.nowcasting.covariates.sample import Sample
+from sterbefall.nowcasting.covariates.regression import Sample
 from sterbefall.triangle import build_triangle
 from tests.nowcast.registers import START, final_counts, monday, simulate
 

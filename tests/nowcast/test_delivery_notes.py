@@ -6,12 +6,12 @@ import pytest
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.auto.method import Auto
 from sterbefall.nowcasting.auto.units import have_changed
-from sterbefall.nowcasting.delivery_notes import delivery_notes
+from sterbefall.nowcasting.calendar import public_holidays
+from sterbefall.nowcasting.deliveries.findings import delivery_notes
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.nowcasting.working_days import public_holidays
 from sterbefall.triangle import build_triangle
 from tests.nowcast.registers import final_counts, hold_back, monday, simulate, week_number
 

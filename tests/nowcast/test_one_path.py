@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import sterbefall as sf
 from sterbefall import weeks
 from sterbefall.api.result import Result
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.delays import completeness
 from sterbefall.triangle import build_triangle
 from tests.nowcast.registers import hold_back, monday, simulate

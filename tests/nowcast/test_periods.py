@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import sterbefall as sf
 from sterbefall import weeks
-from sterbefall.files.inputs.reports.reader import read_register
-from sterbefall.nowcasting.calendar_name import calendar_notes
+from sterbefall.files.register.reader import read_register
+from sterbefall.nowcasting.calendar import calendar_notes
 from sterbefall.triangle import build_triangle, by_day, days_reported
 from tests.nowcast.registers import START, final_counts, monday, simulate, week_number
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sterbefall as sf
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import LeftOut
 from sterbefall.edition.masking import mask
-from sterbefall.edition.weekly import Edition
 from tests.project.conftest import Office, simulate, tuesday
 
 MONDAY = pd.Timestamp("2022-01-03")

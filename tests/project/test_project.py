@@ -13,7 +13,7 @@ import pytest
 import sterbefall as sf
 from sterbefall import weeks
 from sterbefall.edition import accuracy, archive
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.berlin import estimators
 from sterbefall.nowcasting.memory import Memory
 from sterbefall.nowcasting.options import NowcastOptions

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
-from sterbefall.api.editions import Draft
+from sterbefall.api.steps import Draft
 from sterbefall.edition import archive, record
 from sterbefall.edition.archive import Entry
 from sterbefall.edition.masking import mask

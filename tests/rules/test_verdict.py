@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sterbefall.edition.excess_verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, judge
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, judge
 from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
 from sterbefall.nowcasting.estimate import Estimate
 from tests.rules.builders import LAST, TUESDAY, triangle

@@ -5,9 +5,9 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.accuracy import Accuracy
+from sterbefall.edition.edition import Edition, Revisions
 from sterbefall.edition.excess import NOT_RAISED, RAISED, TOO_EARLY, Excess, LeftOut
 from sterbefall.edition.illustration import Illustration
-from sterbefall.edition.weekly import Edition, Revisions
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
 

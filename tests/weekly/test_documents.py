@@ -19,12 +19,12 @@ from pypdf import PdfReader
 
 from sterbefall import weeks
 from sterbefall.edition.archive import Entry
-from sterbefall.edition.weekly import Correction
+from sterbefall.edition.edition import Correction
 from sterbefall.notes import Note
-from sterbefall.publication import archive, drawing, german
+from sterbefall.publication import drawing, german, index_page
 from sterbefall.publication.render import prepare
 from sterbefall.publication.render.imprint import Imprint
-from sterbefall.publication.weekly import figure_data, method_figures, result_figures, tables
+from sterbefall.publication.weekly import figure_data, method_figures, result_figures, table_rows
 from sterbefall.publication.weekly.files import render_edition
 from tests.weekly.editions import TUESDAY, simulated_edition
 
@@ -168,7 +168,7 @@ def test_the_workbook_has_the_printed_numbers_as_numbers(page):
 
 
 def test_too_many_groups_are_left_to_the_workbook():
-    shown = tables.groups(simulated_edition(1, groups=26), german)
+    shown = table_rows.groups(simulated_edition(1, groups=26), german)
     assert len(shown.columns[0].values) == 2
     assert "nach Bezirk stehen in der Excel-Mappe" in shown.key(german)
 
@@ -195,7 +195,7 @@ def index(edition):
     first = Entry("2021-01-12", edition, ("weekly.html", "weekly.pdf"), "2021-01-12-correction-1")
     held = pd.DataFrame({"lag": [0, 1], "level": 0.95, "n": [20, 21], "held": [18, 21]})
     second = replace(edition, correction=Correction(1), coverage=held)
-    return archive.index([first, Entry("2021-01-12-correction-1", second, ("weekly.html",))], IMPRINT)
+    return index_page.index([first, Entry("2021-01-12-correction-1", second, ("weekly.html",))], IMPRINT)
 
 
 def test_the_index_links_what_there_is(index):

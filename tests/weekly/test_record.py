@@ -12,8 +12,8 @@ from matplotlib.text import Text
 import sterbefall as sf
 from sterbefall.edition.compute import compute
 from sterbefall.edition.record import from_json, to_json
-from sterbefall.files.inputs.official.deaths import read_history
-from sterbefall.files.inputs.reports.reader import read_register
+from sterbefall.files.official.deaths import read_history
+from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.publication import drawing, german
 from sterbefall.publication.weekly.assemble import assemble

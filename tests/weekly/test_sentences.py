@@ -9,13 +9,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from sterbefall import weeks
-from sterbefall.edition.weekly import Correction
+from sterbefall.edition.edition import Correction
 from sterbefall.notes import Note
 from sterbefall.publication import english, german
 from sterbefall.publication.english import remarks as english_remarks
 from sterbefall.publication.german import formats, phrases, remarks
 from sterbefall.publication.rounding import rounded
-from sterbefall.publication.weekly import bulletin, notices, printed, result_figures, tables
+from sterbefall.publication.weekly import bulletin, notices, printed, result_figures, table_rows
 from tests.weekly.editions import simulated_edition
 
 N, WEEK = r"([+−]?\d+(?:\.\d{3})*)", r"(\d+/\d{4})"
@@ -48,7 +48,7 @@ def editions():
 
 @pytest.fixture(scope="module")
 def bulletins(editions):
-    return [(*opening(edition), read(tables.weeks(edition, german))) for edition in editions]
+    return [(*opening(edition), read(table_rows.weeks(edition, german))) for edition in editions]
 
 
 def found(bulletins, pattern, at_least=10):
@@ -109,7 +109,7 @@ def test_raised_groups_are_counted_from_their_table(editions, bulletins):
     said = [
         (
             re.search(r"In (\d+) von (\d+) Gruppen", " ".join(points)),
-            tables.groups(edition, german).columns[-1].values,
+            table_rows.groups(edition, german).columns[-1].values,
         )
         for edition, (_, points, _) in zip(editions, bulletins, strict=True)
         if not edition.groups.empty
@@ -136,12 +136,14 @@ def test_english_has_the_same_numbers(editions, bulletins):
 def test_a_week_reads_the_same_in_every_table(editions, bulletins):
     for edition, (_, _, rows) in zip(editions[:12], bulletins, strict=False):
         for week, row in (
-            read(tables.deviations(edition, german)).items() if "verdict" in next(iter(rows.values())) else ()
+            read(table_rows.deviations(edition, german)).items()
+            if "verdict" in next(iter(rows.values()))
+            else ()
         ):
             estimate, expected, excess = cells(row, "column-1", "column-2", "column-4")
             assert [estimate, expected] == cells(rows[week], "estimate", "expected")
             assert excess == estimate - expected
-        for week, row in read(tables.results(edition, german)).items():
+        for week, row in read(table_rows.results(edition, german)).items():
             assert cells(row, "estimate", "lower", "upper") == cells(rows[week], "estimate", "lower", "upper")
             assert cells(row, "reported", "lower", "estimate", "upper") == sorted(
                 cells(row, "reported", "lower", "estimate", "upper")
@@ -151,13 +153,13 @@ def test_a_week_reads_the_same_in_every_table(editions, bulletins):
 def test_the_example_arrives_at_the_value_in_the_table_and_the_bias_has_the_tables_sign(editions):
     ways, steps = set(), set()
     for edition in editions:
-        texts, rows = german.say("weekly.texts", edition), read(tables.results(edition, german))
+        texts, rows = german.say("weekly.texts", edition), read(table_rows.results(edition, german))
         numbers = list(map(value, re.findall(N, texts["y"])))
         assert numbers[-1] == value(rows[texts["target-week"]]["berlin"])
         if "Gemittelt" in texts["y"]:
             assert abs((numbers[0] + numbers[1]) / 2 - numbers[2]) <= 1
         steps |= {step.split()[0] for step in texts["y"].split(". ")[1:]}
-        table = read(tables.accuracy(edition, edition.accuracy, german))
+        table = read(table_rows.accuracy(edition, edition.accuracy, german))
         signs = {row["berlin-bias"][0] for row in table.values()}
         assert ("zu hoch" in texts["test-caveat"], "zu niedrig" in texts["test-caveat"]) == (
             "+" in signs,
@@ -205,7 +207,7 @@ def test_berlin_values_that_cannot_be_right_are_not_usable():
     table.loc[1, "berlin_estimate"] = table.loc[1, "reported"] - 5
     table.loc[9, ["berlin_estimate", "reported"]] = 0
     edition = replace(edition, table=table)
-    shown = tables.results(edition, german)
+    shown = table_rows.results(edition, german)
     assert [week for week, row in read(shown).items() if row["berlin"] == "/"] == ["25/2022", "17/2022"]
     for words in (
         "/ = Wert nicht brauchbar",
@@ -222,7 +224,7 @@ def test_nor_is_a_headline_that_rests_on_unreported_weeks():
     reported.iloc[-11] = 0
     edition = replace(edition, method="berlin", table=table, reported=reported)
     assert "keine brauchbare Schätzung" in opening(edition)[0]
-    assert {row["upper"] for row in read(tables.weeks(edition, german)).values()} == {"/"}
+    assert {row["upper"] for row in read(table_rows.weeks(edition, german)).values()} == {"/"}
     assert "noch nichts gemeldet" in notices.notices(edition, german)[0]
 
 
@@ -231,7 +233,7 @@ def test_masked_numbers_are_a_sign_with_its_key():
     table = edition.table.copy()
     table.loc[10, ["reported", "estimate", "lower", "upper"]] = np.nan
     edition = replace(edition, table=table, change=None, four_weeks=None)
-    shown = tables.weeks(edition, german)
+    shown = table_rows.weeks(edition, german)
     assert next(iter(read(shown).values()))["estimate"] == "•"
     assert "• = geheim zu halten" in shown.key(german)
     assert "wird geheim gehalten" in opening(edition)[0]
@@ -331,7 +333,7 @@ def test_a_verdict_that_rests_on_earlier_weeks_says_so():
 def test_what_follows_from_a_masked_estimate_is_masked_too():
     edition = simulated_edition(5, has_band=True)
     table = edition.table.assign(estimate=edition.table["estimate"].mask(edition.table["lag"] == 0))
-    shown = tables.deviations(replace(edition, table=table), german)
+    shown = table_rows.deviations(replace(edition, table=table), german)
     assert [cell == "•" for cell in next(iter(read(shown).values())).values()] == [0, 1, 0, 0, 1, 1, 1, 1, 0]
     assert "• = geheim zu halten" in shown.key(german)
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.checks import check_choice
-from sterbefall.errors import InputError
+from sterbefall.errors import InputError, check_choice
 from sterbefall.nowcasting.estimate import Estimate
 
 _LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])  # the 23 that most hubs ask for

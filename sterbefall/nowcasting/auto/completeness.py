@@ -10,7 +10,7 @@ from sterbefall.nowcasting.auto.ladder import Ladder, share_now
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
 from sterbefall.nowcasting.auto.signals import Scale, Signals
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.development import by_time, smooth3
+from sterbefall.nowcasting.delays import by_time, smooth3
 
 KNOTS = np.array([-5, -2, -1.3, -0.65, 0, 0.65, 1.3, 2, 5])  # normal scores
 CERTAIN = 25.0  # log odds

@@ -7,7 +7,7 @@ import numpy as np
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.development import by_time, fading_sum, shares, smooth3, steps
+from sterbefall.nowcasting.delays import by_time, fading_sum, shares, smooth3, steps
 
 
 @dataclass(frozen=True, eq=False)

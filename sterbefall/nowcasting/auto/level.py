@@ -10,8 +10,8 @@ from scipy.special import softmax
 
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS
-from sterbefall.nowcasting.covariates.effects import Effects
-from sterbefall.nowcasting.development import smooth3
+from sterbefall.nowcasting.covariates.given import Effects
+from sterbefall.nowcasting.delays import smooth3
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,22 +11,28 @@ from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note
 from sterbefall.nowcasting.auto.blend import blend
 from sterbefall.nowcasting.auto.completeness import learn_completeness
-from sterbefall.nowcasting.auto.guards import check_history, check_result
+from sterbefall.nowcasting.auto.guards import (
+    change_notes,
+    check_history,
+    check_result,
+    holiday_notes,
+    overdue_notes,
+    slower_notes,
+)
 from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
 from sterbefall.nowcasting.auto.level import level_prior, share_prior
 from sterbefall.nowcasting.auto.posterior import Posterior, join_priors, update
 from sterbefall.nowcasting.auto.priors import PRIORS
-from sterbefall.nowcasting.auto.remarks import change_notes, holiday_notes, overdue_notes, slower_notes
 from sterbefall.nowcasting.auto.signals import read_signals
 from sterbefall.nowcasting.auto.tail import tail_notes, with_tail_factor
 from sterbefall.nowcasting.auto.track_record import Forecast, Reporting, simple_forecast
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
-from sterbefall.nowcasting.covariates.effects import EffectsOf
-from sterbefall.nowcasting.deliveries import shortfalls
-from sterbefall.nowcasting.delivery_notes import delivery_notes
+from sterbefall.nowcasting.calendar import WORKING_DAYS, days_lost, public_holidays
+from sterbefall.nowcasting.covariates.given import EffectsOf
+from sterbefall.nowcasting.deliveries.detect import shortfalls
+from sterbefall.nowcasting.deliveries.findings import delivery_notes
 from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, Estimate
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.nowcasting.working_days import WORKING_DAYS, days_lost, public_holidays
 from sterbefall.triangle import Triangle
 
 

@@ -10,7 +10,7 @@ from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.development import by_time, fading_mean, fading_sum, shares, smooth3
+from sterbefall.nowcasting.delays import by_time, fading_mean, fading_sum, shares, smooth3
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from scipy.special import softmax
 
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
-from sterbefall.nowcasting.development import by_time, fading_sum, shares, smooth3, steps
+from sterbefall.nowcasting.delays import by_time, fading_sum, shares, smooth3, steps
 
 
 @dataclass(frozen=True, eq=False)

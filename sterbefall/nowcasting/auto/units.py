@@ -6,8 +6,8 @@ import numpy as np
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.auto.priors import PRIORS
-from sterbefall.nowcasting.deliveries import STOPPED_AFTER, arrivals_of, first_delivery, gaps
-from sterbefall.nowcasting.development import by_time
+from sterbefall.nowcasting.delays import by_time
+from sterbefall.nowcasting.deliveries.detect import STOPPED_AFTER, arrivals_of, first_delivery, gaps
 
 YEAR = 52  # weeks
 

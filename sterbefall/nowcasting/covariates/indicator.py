@@ -9,10 +9,8 @@ import numpy as np
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.covariates import priors
-from sterbefall.nowcasting.covariates.effects import Effects
-from sterbefall.nowcasting.covariates.regression import Coefficients, regress
-from sterbefall.nowcasting.covariates.sample import Sample
-from sterbefall.nowcasting.covariates.series import Dated, days_of
+from sterbefall.nowcasting.covariates.given import Dated, Effects, days_of
+from sterbefall.nowcasting.covariates.regression import Coefficients, Sample, regress
 
 
 def weekly_means(indicator: Dated, starts: Ints) -> Floats:

@@ -7,12 +7,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.nowcasting.covariates import notes, priors
-from sterbefall.nowcasting.covariates.effects import Effects, EffectsOf
+from sterbefall.nowcasting.covariates import findings, priors
+from sterbefall.nowcasting.covariates.given import Covariates, Dated, Effects, EffectsOf
 from sterbefall.nowcasting.covariates.heat import Response, climate_of, learn_response
 from sterbefall.nowcasting.covariates.indicator import indicator_effects
-from sterbefall.nowcasting.covariates.sample import Sample, sample_of, week_starts
-from sterbefall.nowcasting.covariates.series import Covariates, Dated
+from sterbefall.nowcasting.covariates.regression import Sample, sample_of, week_starts
 from sterbefall.nowcasting.delays import completeness
 from sterbefall.nowcasting.estimate import Estimate, Estimator
 from sterbefall.triangle import Triangle
@@ -24,20 +23,20 @@ class WithCovariates:
     auto: Callable[[EffectsOf | None], Estimator]
 
     def __call__(self, triangle: Triangle) -> Estimate:
-        known = notes.checked(self.covariates, triangle.as_of)
+        known = findings.checked(self.covariates, triangle.as_of)
         plain = self.auto(None)(triangle)
         with threadpool_limits(1):
             parts = _learn(known, triangle, sample_of(triangle, plain))
         full = self._with(parts.values(), plain)
-        told = notes.covariate_notes(known, triangle)
+        told = findings.covariate_notes(known, triangle)
         for series in known.series:
             if series in parts:
                 without = self._with((part for other, part in parts.items() if other is not series), plain)
-                told.append(notes.contribution_note(known, series, full, without))
+                told.append(findings.contribution_note(known, series, full, without))
             else:
-                told.append(notes.unused_note(known, series))
+                told.append(findings.unused_note(known, series))
         if known.temperature and (climate := climate_of(known.temperature)):
-            told += notes.hot_day_notes(known.temperature, climate.quantile(priors.HOT), triangle)
+            told += findings.hot_day_notes(known.temperature, climate.quantile(priors.HOT), triangle)
         return replace(full, notes=(*full.notes, *told))
 
     def _with(self, parts: Iterable[Effects], plain: Estimate) -> Estimate:
@@ -72,5 +71,5 @@ def daily_heat(covariates: Covariates, triangle: Triangle, days: Ints) -> Floats
     """The log factor of heat on each day's deaths, learnt from a weekly triangle; 0 without temperatures."""
     if covariates.temperature is None:
         return np.zeros(days.shape)
-    response = _response(notes.checked(covariates, triangle.as_of), triangle, sample_of(triangle, None))
+    response = _response(findings.checked(covariates, triangle.as_of), triangle, sample_of(triangle, None))
     return response.daily(days) if response else np.zeros(days.shape)

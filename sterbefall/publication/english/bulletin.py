@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.edition import Edition
 from sterbefall.publication.english import formats
 from sterbefall.publication.english.excess import VERDICTS
 from sterbefall.publication.english.formats import (

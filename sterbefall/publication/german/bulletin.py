@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.edition import Edition
 from sterbefall.publication.german import excess, formats, phrases
 from sterbefall.publication.german.formats import NBSP, date, listing, named_weeks, number, percent, signed
 from sterbefall.publication.weekly import printed

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sterbefall.baseline.reference import FEWEST_YEARS, name_years
+from sterbefall.edition.band import year_of
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import NOT_RAISED, RAISED, TOO_EARLY, Excess
-from sterbefall.edition.excess_band import year_of
-from sterbefall.edition.excess_verdict import LIKELY, UNLIKELY
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.verdict import LIKELY, UNLIKELY
 from sterbefall.publication import rounding
 from sterbefall.publication.german import formats, phrases
 from sterbefall.publication.german.formats import NBSP, SHY

@@ -6,8 +6,8 @@ import numpy as np
 
 from sterbefall import weeks
 from sterbefall.edition.accuracy import Accuracy
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import Illustration
-from sterbefall.edition.weekly import Edition
 from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.publication.german import formats, phrases, remarks

@@ -13,8 +13,7 @@ from typing import Any
 
 import yaml
 
-from sterbefall.checks import check_choice
-from sterbefall.errors import SterbefallError
+from sterbefall.errors import SterbefallError, check_choice
 from sterbefall.notes import Note, announce
 from sterbefall.publication.render import chunks
 

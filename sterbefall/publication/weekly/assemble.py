@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.weekly import Edition
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
 from sterbefall.nowcasting.methods import BERLIN_METHODS, METHODS
@@ -19,7 +19,7 @@ from sterbefall.publication.weekly import (
     printed,
     result_figures,
     summary_figure,
-    tables,
+    table_rows,
 )
 
 
@@ -27,10 +27,10 @@ def bulletin(edition: Edition, language: Language) -> Content:
     if edition.reported.empty:
         raise InputError("This record lacks the series behind the figures. Run report on its register again.")
     texts = {**opening.texts(edition, language), "notices": notices.notices(edition, language)}
-    shown = {"weeks": tables.weeks(edition, language)}
+    shown = {"weeks": table_rows.weeks(edition, language)}
     if not edition.groups.empty:
         texts["groups-caption"] = language.say("groups-caption", printed.groups(edition).index[0])
-        shown["groups"] = tables.groups(edition, language)
+        shown["groups"] = table_rows.groups(edition, language)
     has = {
         "notices": bool(texts["notices"]),
         "excess": isinstance(edition.excess, Excess),
@@ -73,12 +73,12 @@ def assemble(edition: Edition, language: Language) -> Content:
         **result_figures.figures(edition, language),
         **method_figures.figures(edition, language),
     }
-    shown = {"results": tables.results(edition, language)}
+    shown = {"results": table_rows.results(edition, language)}
     if isinstance(edition.excess, Excess):
         figures["h"] = figures["summary"]  # its name in the first release's template
-        shown["excess"] = tables.deviations(edition, language)
+        shown["excess"] = table_rows.deviations(edition, language)
     if edition.accuracy:
-        shown["accuracy"] = tables.accuracy(edition, edition.accuracy, language)
+        shown["accuracy"] = table_rows.accuracy(edition, edition.accuracy, language)
     has = {**first.has, **_facts(edition), "remarks": bool(texts["remarks"])}
     return _with_tables(replace(first, texts=texts, figures=figures, has=has), shown, language)
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import RAISED, TOO_EARLY, Excess
-from sterbefall.edition.weekly import Edition
 from sterbefall.publication.language import Language, Texts
 from sterbefall.publication.rounding import rounded
 from sterbefall.publication.weekly import printed

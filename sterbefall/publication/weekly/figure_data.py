@@ -3,9 +3,9 @@
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import SHOWN, Illustration
-from sterbefall.edition.weekly import Edition
-from sterbefall.nowcasting import scores
+from sterbefall.nowcasting import backtest
 from sterbefall.publication.language import Language
 from sterbefall.publication.weekly import method_figures, result_figures, summary_figure
 
@@ -27,7 +27,7 @@ def data(edition: Edition, language: Language) -> dict[str, pd.DataFrame]:
             "f-estimate": tested.newest["estimate"],
         }
         found["f"] = {
-            say(key): values for key, values in {**past, "f-error": scores.error(tested.newest)}.items()
+            say(key): values for key, values in {**past, "f-error": backtest.error(tested.newest)}.items()
         }
     return {name: _table(lines, edition.simulated, language) for name, lines in found.items()}
 

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.edition import Edition
 from sterbefall.files.writing.output import write_table
 from sterbefall.publication import english, german
 from sterbefall.publication.render import Job, Writers, exports, written

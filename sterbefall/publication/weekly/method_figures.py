@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import Illustration
-from sterbefall.edition.weekly import Edition
 from sterbefall.nowcasting.estimate import MAX_LAG
 from sterbefall.plots.style import BLUE, GREY, RED, SHADE, YELLOW
 from sterbefall.publication.drawing import count_axis, picture, stack, week_axis, whole_numbers

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sterbefall.edition.weekly import Edition
+from sterbefall.edition.edition import Edition
 from sterbefall.notes import Note
 from sterbefall.publication.language import Language
 from sterbefall.publication.weekly import printed

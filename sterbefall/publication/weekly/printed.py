@@ -3,8 +3,8 @@
 import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import NOT_RAISED, RAISED, Excess
-from sterbefall.edition.weekly import Edition
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.publication.rounding import printed, printed_weeks, rounded, to_step
 

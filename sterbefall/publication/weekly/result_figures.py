@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from sterbefall.edition.accuracy import Accuracy
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import SHOWN
-from sterbefall.edition.weekly import Edition
-from sterbefall.nowcasting import scores
+from sterbefall.nowcasting import backtest
 from sterbefall.plots.style import BLUE, GREEN, GREY, RED, YELLOW
 from sterbefall.publication.drawing import (
     count_axis,
@@ -39,7 +39,7 @@ def figures(edition: Edition, language: Language) -> dict[str, Picture]:
     }
     if tested := edition.accuracy:
         first, last = tested.newest.index[[0, -1]]
-        alt = say("f-alt", first, last, scores.error(tested.newest).abs().mean(), tested.digits)
+        alt = say("f-alt", first, last, backtest.error(tested.newest).abs().mean(), tested.digits)
         found["f"] = draw(partial(_draw_f, final_counts(edition, tested), tested.newest), alt, height=2.6)
     return found
 
@@ -88,7 +88,7 @@ def _draw_f(final: pd.Series, rows: pd.DataFrame, figure: Figure, language: Lang
     )
     top.tick_params(bottom=False)
     count_axis(top, language)
-    bottom.bar(past, scores.error(rows), width=0.8, color=GREY)
+    bottom.bar(past, backtest.error(rows), width=0.8, color=GREY)
     bottom.axhline(0, color="black", linewidth=0.5)
     bottom.set_title(language.say("f-error"))
     bottom.yaxis.set_major_locator(whole_numbers(4))

@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.weekly import Edition
 from sterbefall.plots.style import BLUE, GREEN, GREY, YELLOW
 from sterbefall.publication import drawing
 from sterbefall.publication.language import Language

@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.weekly import Edition
 from sterbefall.publication import notation
 from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.tables import Column, Table
-from sterbefall.publication.weekly import tables
+from sterbefall.publication.weekly import table_rows
 
 _HEAD = 4  # the row of the columns' headings, below title, data date and spanners
 _LINE = 100  # letters in a line of the first sheet
@@ -36,18 +36,18 @@ def write(edition: Edition, content: Content, settings: Imprint, language: Langu
 
 
 def _tables(edition: Edition, language: Language) -> dict[str, Table]:
-    found = {"weeks": tables.weeks(edition, language), "results": tables.results(edition, language)}
+    found = {"weeks": table_rows.weeks(edition, language), "results": table_rows.results(edition, language)}
     if isinstance(edition.excess, Excess):
-        found["excess"] = tables.excess(edition, language)
+        found["excess"] = table_rows.excess(edition, language)
     if not edition.groups.empty:
-        found["groups"] = tables.all_groups(edition, language)
+        found["groups"] = table_rows.all_groups(edition, language)
     if edition.revisions:
-        found["revisions"] = tables.revisions(edition, language)
+        found["revisions"] = table_rows.revisions(edition, language)
     if edition.accuracy:
-        found["accuracy"] = tables.accuracy(edition, edition.accuracy, language)
+        found["accuracy"] = table_rows.accuracy(edition, edition.accuracy, language)
     if not edition.coverage.empty:
-        found["coverage"] = tables.coverage(edition, language)
-    return found | {"series": tables.series(edition, language)}
+        found["coverage"] = table_rows.coverage(edition, language)
+    return found | {"series": table_rows.series(edition, language)}
 
 
 def _add_cover(

@@ -1,0 +1,122 @@
+"""One region and age group with its options: which reference years it has, and their weighted deaths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+
+from sterbefall.arrays import Floats, Ints
+from sterbefall.baseline import bounds, reference
+from sterbefall.baseline.ages import ALL, Band
+from sterbefall.baseline.deaths import Deaths, Population
+from sterbefall.baseline.methods import METHODS
+from sterbefall.baseline.reference import FEWEST_YEARS, MOST_UNKNOWN_DAYS, TooFewYears, name_years
+from sterbefall.errors import InputError, check_choice
+from sterbefall.notes import Note
+from sterbefall.weeks import to_date, weeks_of_year
+
+
+@dataclass(frozen=True)
+class BaselineOptions:
+    method: str = "vienna"
+    reference_years: tuple[int, ...] | None = None
+    bounds: str = "poisson"
+    level: float = 0.99
+    degree: int = 2
+    age_at: str = "death"
+
+    def __post_init__(self) -> None:
+        choices = {"method": METHODS, "bounds": bounds.BOUNDS, "degree": (1, 2), "age_at": reference.AGE_AT}
+        for name, allowed in choices.items():
+            check_choice(getattr(self, name), name, allowed)
+        if not (isinstance(self.level, Real) and 0 < self.level < 1):
+            raise InputError(f"level is {self.level!r}. Give a probability between 0 and 1, such as 0.99.")
+        if self.reference_years is not None and len(self.reference_years) < FEWEST_YEARS:
+            raise InputError(f"Give at least {FEWEST_YEARS} reference years, such as 2015-2019.")
+
+    def before(self, year: int) -> "BaselineOptions":
+        """For an earlier year. No year is its own reference, so it takes the chosen years before it."""
+        chosen = self.reference_years
+        return replace(self, reference_years=chosen and tuple(other for other in chosen if other < year))
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One region and age group."""
+
+    deaths: Deaths
+    group: Band
+    settings: BaselineOptions
+    population: Population | None
+
+    @property
+    def subject(self) -> str:
+        return f"The deaths{self.deaths.of_region}" + ("" if self.group == ALL else f" aged {self.group}")
+
+    def count(self, days: Ints, earlier: int, year: int) -> Floats:
+        """[week, day]: an earlier year's deaths, carried over to the population of `year`."""
+        deaths, population = self.deaths, self.population
+        if population is None or METHODS[self.settings.method].plain:
+            return deaths.count(self.group, days)
+        if not deaths.bands:
+            return deaths.count(self.group, days) * reference.overall_weight(population, earlier, year)
+        by_age = reference.age_weights(population, deaths.bands, earlier, year, self.settings.age_at)
+        return deaths.count(self.group, days, by_age)
+
+
+def cut_for(settings: BaselineOptions) -> Callable[[int, int], Ints]:
+    by_number = METHODS[settings.method].plain or settings.method == "robust"
+    return reference.same_numbers if by_number else reference.same_dates
+
+
+def wanted_years(settings: BaselineOptions, year: int) -> tuple[int, ...]:
+    wanted = settings.reference_years or tuple(range(year - METHODS[settings.method].years, year))
+    if max(wanted) >= year:
+        raise InputError(f"The reference years {name_years(wanted)} must all lie before {year}.")
+    return wanted
+
+
+def covered_years(
+    series: Series, wanted: Sequence[int], year: int
+) -> tuple[tuple[int, ...], dict[int, Ints]]:
+    """With each year's unknown days. Years that the user chose must all be there; usual ones need not."""
+    days = {earlier: cut_for(series.settings)(year, earlier) for earlier in wanted}
+    unknown = {y: own[np.isnan(series.deaths.count(series.group, own))] for y, own in days.items()}
+    covered = tuple(earlier for earlier in wanted if len(unknown[earlier]) <= MOST_UNKNOWN_DAYS)
+    if len(covered) < (len(wanted) if series.settings.reference_years else FEWEST_YEARS):
+        raise TooFewYears(
+            f"{series.subject} do not cover {name_years(set(wanted) - set(covered))}, so there is no "
+            f"expectation for {year}. It takes at least {FEWEST_YEARS} reference years with at most "
+            f"{MOST_UNKNOWN_DAYS} unknown days each. Add deaths, or choose other years.",
+            covered,
+        )
+    return covered, unknown
+
+
+def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note, ...]]:
+    """From the first year that the deaths and the population cover. A later year gives what weeks it has."""
+    wanted = wanted_years(series.settings, year)
+    covered, unknown = covered_years(series, wanted, year)
+    first = covered[0]
+    if series.population and not series.settings.reference_years:
+        first = min(max(first, series.population.years[0]), covered[-FEWEST_YEARS])
+    later = [earlier for earlier in wanted if earlier >= first]
+    years = tuple(earlier for earlier in later if len(unknown[earlier]) < 7 * len(weeks_of_year(year)))
+    lacking = set(later) - set(covered)
+    rest = f"the known weeks of {name_years(years)}"
+    return years, (fewer_note(series, lacking, year, rest),) if lacking else ()
+
+
+def fewer_note(series: Series, lacking: set[int], year: int, rest: str) -> Note:
+    text = f"{series.subject} do not cover {name_years(lacking)}, so {year} rests on {rest}."
+    return Note("fewer-reference-years", text, {"subject": series.subject})
+
+
+def filled_note(series: Series, days: Ints, year: int) -> Note:
+    return Note(
+        "reference-days-filled",
+        f"{series.subject} are unknown on {len(days)} of the days of the reference year {year}, first on "
+        f"{to_date(days[0])}. The mean of the nearest known days stands in.",
+        {"subject": series.subject},
+    )

@@ -1,0 +1,1 @@
+"""The five steps of the epidemic model, and the bounds of its projections."""

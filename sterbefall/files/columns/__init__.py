@@ -1,0 +1,1 @@
+"""Parses one column at a time: dates, numbers and labels."""

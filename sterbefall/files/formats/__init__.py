@@ -1,0 +1,1 @@
+"""Opens text files, workbooks and data frames as pages of cells."""

@@ -1,0 +1,1 @@
+"""Reads the tables of deaths and population that statistical offices publish."""

@@ -1,1 +1,0 @@
-"""The one reading layer: sources hold pages, pages hold a table, and a scan gives its cells their types."""

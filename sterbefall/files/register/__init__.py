@@ -1,0 +1,1 @@
+"""Reads a register: deaths by date of death and date of report."""

@@ -1,0 +1,185 @@
+"""Finds each row's day of death and day of report, and whether a date stands for a day, week or month."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sterbefall import weeks
+from sterbefall.arrays import Ints
+from sterbefall.errors import InputError
+from sterbefall.files.columns.coded_column import Cells, Mask, Parsed
+from sterbefall.files.register import snapshots
+from sterbefall.files.register.columns import DEATH, DELAY, REPORT
+from sterbefall.files.register.strays import DayCounts, flag_strays
+from sterbefall.files.table.faults import Faults
+from sterbefall.files.table.scan import Scan
+from sterbefall.files.table.typed import Field
+from sterbefall.notes import Note
+from sterbefall.register import DAILY
+from sterbefall.weeks import ISO_WEEKS, WEEKDAYS, Periods
+
+_FEWEST_WEEKS = 4  # so many days share a weekday by chance once in 343 times
+_THURSDAY, _SATURDAY = 3, 5
+
+_OLDEST = 125
+
+
+def shared_weekday(days: Ints, rows: Ints) -> int | None:
+    """Of distinct days with their numbers of rows. A few may be typos."""
+    weekday = weeks.weekday_of(days)
+    usual = int(np.bincount(weekday, rows, 7).argmax())
+    on_it = weekday == usual
+    return usual if on_it.sum() >= _FEWEST_WEEKS and rows[on_it].sum() >= 0.98 * rows.sum() else None
+
+
+def refuse_months(days: Ints, rows: Ints, heading: str) -> None:
+    months = weeks.to_datetimes(days).astype("datetime64[M]")
+    for place in (days - weeks.to_days(months), weeks.to_days(months + 1) - days):  # from either end
+        on_it = place == np.bincount(place, rows, 1).argmax()
+        if on_it.sum() >= 3 and rows[on_it].sum() >= 0.8 * rows.sum():
+            raise InputError(
+                f"The deaths in {heading} are dated by month or year: nearly all rows have the same day of "
+                "the month. No week can be told from that. Give the days or weeks of death."
+            )
+
+
+def stated_anchor(heading: str) -> str | None:
+    """Whether a header says that its dates are the first or the last days of weeks."""
+    if re.search(r"start|begin|anfang|commenc", heading, re.I):
+        return "first"
+    return "last" if re.search(r"end(e|ing|ed)?([\W_]|date|$)", heading, re.I) else None
+
+
+def weeks_of(weekday: int, anchor: str | None, lead: int, heading: str) -> tuple[Periods, list[Note]]:
+    """The weeks that dates on one weekday stand for. Reports come up to `lead` days before such a date."""
+    if anchor:
+        first = weekday if anchor == "first" else (weekday + 1) % 7
+    elif weekday == _SATURDAY or lead > weekday:
+        first = (weekday + 1) % 7
+    elif lead or weekday in (0, _THURSDAY):  # an ISO week is known by its Thursday
+        first = 0
+    else:
+        day = WEEKDAYS[weekday]
+        raise InputError(
+            f"All dates in {heading} are {day}s, and the rows do not show which weeks they stand for. Give "
+            f"--week-dated last if a week ends on its {day}, or --week-dated first if it begins on it."
+        )
+    text = (
+        f"All dates in {heading} are {WEEKDAYS[weekday]}s. Each stands for the week from "
+        f"{WEEKDAYS[first]} to {WEEKDAYS[first - 1]} that it lies in."
+    )
+    return Periods(7, first), [Note("reading", text)] if weekday or first else []
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    death: np.ndarray
+    report: np.ndarray
+    periods: tuple[Periods, Periods]
+    placeholders: Mask  # the zeros with which a table fills the days that it cannot know yet
+    notes: list[Note]
+
+
+def read_days(
+    rows: Scan,
+    fields: dict[str, Field],
+    count: np.ndarray | None,
+    faults: Faults,
+    anchor: str | None,
+    week_start: int | None,
+) -> Days:
+    death, report, delay = (fields.get(column.name) for column in (DEATH, REPORT, DELAY))
+    assert death is not None
+    notes = flag_strays(death, report, faults)
+    death_day = death.rows()
+    if report:  # a week of report counts as its Sunday, since no death of that week is later
+        report_day = report.rows() + report.where(list(report.parsed.is_week)) * np.int8(6)
+    else:
+        report_day = death_day if delay else rows.per_row(snapshots.data_date, np.int32)
+    counted = faults.good if count is None else faults.good & (count != 0)
+    periods, told = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
+    if periods != DAILY:
+        death_day = periods.start(periods.of(death_day))
+    early = report_day < death_day
+    placeholders = early & (count == 0)
+    if delay:
+        report_day = _after_delays(death_day, delay, periods, told)
+        placeholders = report_day > report_day[counted].max(initial=0)
+    elif (wrong := early & ~placeholders).any():
+        faults.traits["are reported less than a week before their date of death"] = early & (
+            death_day - report_day < 7
+        )
+        if report:
+            faults.add(
+                wrong,
+                f"the report comes before the death: {rows.heading(REPORT.name)} is too early",
+                REPORT.name,
+            )
+        else:
+            faults.add(wrong, f"{rows.heading(DEATH.name)} lies after the file's data date", DEATH.name)
+    if faults.found:
+        same_week = (weeks.week_of(report_day) == weeks.week_of(death_day)) & (death_day != 0)  # 0 is unread
+        faults.traits["are reported in their week of death"] = same_week
+    seen = np.bincount(weeks.weekday_of(pd.unique(report_day[faults.good])), minlength=7)
+    is_weekly = seen.max() >= max(0.9 * seen.sum(), 4)
+    reported = Periods(7, (int(seen.argmax()) + 1) % 7) if is_weekly else DAILY
+    return Days(death_day, report_day, (periods, reported), placeholders, notes + told)
+
+
+def _periods(
+    death: Field, leads: np.ndarray, faults: Faults, anchor: str | None, week_start: int | None
+) -> tuple[Periods, list[Note]]:
+    """`leads` are the days by which reports come before their dates of death."""
+    if not faults.good.any():
+        return DAILY, []
+    if death.where(list(death.parsed.is_week))[faults.good].all():
+        return ISO_WEEKS, []
+    heading, listed = faults.scan.heading(DEATH.name), DayCounts.of(death, faults.good)
+    weekday = shared_weekday(listed.days, listed.rows)
+    if weekday is None:
+        refuse_months(listed.days, listed.rows, heading)
+        return DAILY, []
+    early = leads[(leads > 0) & (leads < 7)]
+    lead = int(np.quantile(early, 0.9)) if len(early) >= max(5, len(leads) / 200) else 0  # fewer are typos
+    if week_start is not None and not lead:
+        anchor = anchor or {week_start: "first", (week_start - 1) % 7: "last"}.get(weekday)
+    return weeks_of(weekday, anchor or stated_anchor(heading), lead, heading)
+
+
+def _after_delays(death: np.ndarray, delay: Field, periods: Periods, notes: list[Note]) -> np.ndarray:
+    """A delay in weeks ends with its week. Without a unit, the one counts that levels the triangle's edge."""
+    texts = delay.cells.texts
+    steps = np.array([int(text.rstrip("dw") or 0) for text in texts], np.int32)[delay.cells.codes]
+    weekly = periods if periods != DAILY else ISO_WEEKS
+    choices = {"days": death + steps, "weeks": weekly.start(weekly.of(death) + steps + 1) - 1}
+    unit = {"d": "days", "w": "weeks"}.get(texts[0][-1])
+    if unit is None:
+        longest = pd.Series(steps).groupby(death).transform("max").to_numpy()
+        edge = (steps == longest) & (longest < steps.max())  # the last cells of rows that are not yet full
+        spread = {name: np.ptp(days[edge]) for name, days in choices.items() if edge.sum() > 1}
+        unit = min(spread, key=spread.__getitem__, default="days" if periods == DAILY else "weeks")
+    notes.append(Note("reading", f"Read as a triangle with a column for each delay in {unit}."))
+    return choices[unit]
+
+
+def ages_at_death(birth: Field, name: str, days: Days, faults: Faults) -> Field:
+    """Completed years, in the place of dates of birth. A weekly death may be up to six days later."""
+
+    def digits(day: np.ndarray) -> np.ndarray:
+        codes, distinct = pd.factorize(day)
+        return pd.DatetimeIndex(weeks.to_datetimes(distinct)).strftime("%Y%m%d").to_numpy(np.int32)[codes]
+
+    born, known = birth.rows(), birth.where(~np.isnan(birth.parsed.values))
+    age = np.maximum((digits(days.death) - digits(born)) // 10_000, 0)
+    impossible = known & ((born >= days.death + days.periods[0].days) | (age > _OLDEST))
+    faults.add(
+        impossible,
+        f"{faults.scan.heading(name)} is after the death, or over {_OLDEST} years before it",
+        name,
+        quote=False,
+    )
+    labels = tuple(map(str, range(_OLDEST + 1)))
+    cells = Cells([*labels, ""], np.where(known & ~impossible, age, len(labels)).astype(np.uint8))
+    return Field(cells, Parsed(np.append(np.arange(len(labels)), np.nan), birth.parsed.form, labels))

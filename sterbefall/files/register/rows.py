@@ -1,0 +1,240 @@
+"""From the cells of a register to its good rows, tallied file by file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from sterbefall.errors import InputError
+from sterbefall.files.columns.coded_column import Mask, combinations
+from sterbefall.files.formats.opening import MissingColumnError
+from sterbefall.files.options import Dialect
+from sterbefall.files.register import columns, counts, layouts, snapshots
+from sterbefall.files.register.columns import AGE, BIRTHS, COUNT, DEATH, DELAY, DISTRICT, REPORT, SIMULATED
+from sterbefall.files.register.days import ages_at_death, read_days
+from sterbefall.files.register.layouts import HOLES
+from sterbefall.files.register.listings import follow_cells
+from sterbefall.files.register.tally import tally
+from sterbefall.files.register.totals import FILES, Categories, without_totals
+from sterbefall.files.sources import limits
+from sterbefall.files.sources.sources import Inputs, gather
+from sterbefall.files.table.faults import Fault, Faults
+from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
+from sterbefall.files.table.scan import Part, Scan, further_categories, peek, scan
+from sterbefall.files.table.typed import Field, read_field
+from sterbefall.notes import Note
+from sterbefall.register import NO_DISTRICT, Origin
+from sterbefall.weeks import Periods
+
+UNKNOWN = "unknown"
+_TRUE = {"true", "wahr", "1", "yes", "ja", "t"}
+_MOST_SUMMED_PARTS = 50
+_MOST_COMBINATIONS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    tallies: dict[int, pd.DataFrame]  # by position in `parts`, for those with good rows
+    parts: list[Part]
+    districts: tuple[str, ...]
+    splits: dict[str, list[str]]  # by column of groups, its label in each combination of them all
+    periods: tuple[Periods, Periods]  # of death and of report
+    layout: str  # reports, snapshots, or changes: reports that were snapshots listed only where they changed
+    count: int
+    forms: dict[str, str]
+    faults: list[Fault]
+    origin: Origin
+    notes: list[Note]
+
+
+def read_rows(data: object, by: Sequence[str], settings: Dialect, week_start: int | None) -> Rows:
+    request, groups = columns.request_for(by, settings)
+    rows, request = _scan_widening(gather(data), request, settings)
+    notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
+    notes += [Note("reading", f"{p.name}: {p.facts[HOLES]}") for p in rows.parts if HOLES in p.facts]
+    layout = "snapshots" if _is_cumulative(rows, settings.layout) else "reports"
+    faults = Faults(rows)
+    wanted = [_typed(column, rows, settings) for column in request.columns if column.name in rows.cells]
+    fields = {column.name: read_field(rows, column, settings, faults) for column in wanted}
+    count = _counts(rows, fields.get(COUNT.name))
+    days = read_days(rows, fields, count, faults, settings.week_dated, week_start)
+    for column in wanted:
+        if column.kind == "date" and column.name in groups.values():
+            fields[column.name] = ages_at_death(fields[column.name], column.name, days, faults)
+    notes += [*days.notes, *faults.settle(settings.skip_bad_rows)]
+    keep = faults.good & ~days.placeholders
+    if count is not None and keep.any():
+        categories = _categories(rows, fields, [*groups.values(), DISTRICT.name])
+        known, others = (
+            [c[0] for n, c in categories.items() if n.startswith(FOR_TOTALS) == is_other]
+            for is_other in (False, True)
+        )
+        count, keep, layout = follow_cells(rows, days, (known, others), count, keep, layout, settings)
+        keep, found = without_totals(_headed(rows, categories, settings), days, count, keep, settings.totals)
+        notes += found
+        del categories, known, others
+    shown = {DEATH.name, REPORT.name, DISTRICT.name, COUNT.name, *groups.values()}
+    told = [name for name in fields if name in shown]
+    notes += [note for name in told for note in fields[name].parsed.notes]
+    district, districts = _labels(rows, fields, DISTRICT.name, keep, notes)
+    group, splits = _groups(
+        {by: _labels(rows, fields, name, keep, notes) for by, name in groups.items()}, len(keep)
+    )
+    keys = {"death": days.death, "report": days.report, "district": district, "group": group}
+    is_simulated = _is_simulated(fields.get(SIMULATED.name), keep)
+    return Rows(
+        _tallies(rows, keys, count, keep),
+        rows.parts,
+        districts,
+        splits,
+        days.periods,
+        layout,
+        len(keep),
+        {name: fields[name].parsed.form for name in told},
+        faults.found,
+        replace(rows.origin, skipped_rows=faults.count, simulated=is_simulated),
+        list(dict.fromkeys(notes)),
+    )
+
+
+def _scan_widening(inputs: Inputs, request: Request, settings: Dialect) -> tuple[Scan, Request]:
+    """Scan again where the first pass shows further columns that bear on the counts."""
+    rows, request = _scan(inputs, _widened(request, peek(inputs, request, settings)), settings)
+    if COUNT.name not in request.chosen and (names := counts.vaguely_named(rows.parts)):
+        wider = replace(COUNT, aliases=(*COUNT.aliases, *names))
+        request = replace(request, columns=tuple(wider if c == COUNT else c for c in request.columns))
+        rows = scan(inputs, request, settings)
+    counts.check(rows.parts, request)
+    if (widened := _widened(request, rows.parts)) != request:
+        request = widened
+        del rows
+        rows = scan(inputs, request, settings)
+    return layouts.with_whole_dates(rows), request
+
+
+def _widened(request: Request, parts: list[Part]) -> Request:
+    is_counted = parts and all(COUNT.name in part.places for part in parts)
+    return replace(request, columns=(*request.columns, *further_categories(parts))) if is_counted else request
+
+
+def _scan(inputs: Inputs, request: Request, settings: Dialect) -> tuple[Scan, Request]:
+    """Without dates of report, the input may be a triangle, or a file or sheet for each data date."""
+    try:
+        return scan(inputs, request, settings), request
+    except MissingColumnError as error:
+        complaint = error
+    loose = tuple(
+        replace(column, required=False) if column == REPORT else column for column in request.columns
+    )
+    request = replace(request, columns=loose, reshape=partial(layouts.long_rows, request=request))
+    try:
+        rows = scan(inputs, request, settings)
+    except MissingColumnError:
+        raise complaint from None
+    undated = [part for part in rows.parts if not {REPORT.name, DELAY.name} & set(part.places)]
+    if undated and (len(rows.parts) == 1 or len(undated) < len(rows.parts)):
+        raise complaint
+    for part in undated:
+        if snapshots.data_date(part) is None:
+            raise InputError(
+                f"{complaint} If {part.name} is a snapshot, put its data date into its name, as 2020-06-23."
+            )
+    return rows, request
+
+
+def _typed(column: Column, rows: Scan, settings: Dialect) -> Column:
+    is_birth = column.name == AGE.name and (
+        BIRTHS[0] in settings.column or key(rows.heading(AGE.name)) in map(key, BIRTHS)
+    )
+    return replace(column, kind="date") if is_birth else column
+
+
+def _categories(rows: Scan, fields: dict[str, Field], first: list[str]) -> Categories:
+    """The columns that split the counts. An empty cell is a label too, since SQL leaves its totals empty."""
+    found = {}
+    for name in dict.fromkeys(name for name in (*first, *fields) if name in fields and name != DELAY.name):
+        if 0 < len(labels := fields[name].parsed.labels) <= limits.GROUPS:
+            found[name] = fields[name].rows(np.int16, missing=len(labels)), (*labels, "")
+    return {name: column for name, column in found.items() if np.ptp(column[0])}
+
+
+def _headed(rows: Scan, categories: Categories, settings: Dialect) -> Categories:
+    """By the words for a message. One file or sheet, too, may be the sum of others."""
+    headed = {f"the column {rows.heading(name)}": column for name, column in categories.items()}
+    if 1 < len(rows.parts) <= _MOST_SUMMED_PARTS and not settings.repeated:
+        part = np.repeat(np.arange(len(rows.parts), dtype=np.int8), np.diff(rows.starts))
+        headed[FILES] = part, [part.name for part in rows.parts]
+    return headed
+
+
+def _is_cumulative(rows: Scan, layout: str | None) -> bool:
+    kinds = {columns.is_cumulative(part): part.name for part in rows.parts}
+    if layout is None and len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True]} seems to hold cumulative counts, and {kinds[False]} new reports. Give files of "
+            "one kind, or say what all of them hold with --layout reports or --layout snapshots."
+        )
+    return layout == "snapshots" if layout else True in kinds
+
+
+def _counts(rows: Scan, field: Field | None) -> np.ndarray | None:
+    """None where each row is one death."""
+    if field is None:
+        return None
+    count = field.rows(np.int64)
+    count[rows.per_row(lambda part: COUNT.name not in part.places)] = 1
+    return count
+
+
+def _labels(
+    rows: Scan, fields: dict[str, Field], name: str, keep: Mask, notes: list[Note]
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """A death without a district is still a death, so it gets a district of its own."""
+    if name not in fields:
+        return np.zeros(len(keep), np.int16), (NO_DISTRICT,)
+    labels, heading = fields[name].parsed.labels, rows.heading(name)
+    fix = "Use a coarser column" + (", or none with --column district=" if name == DISTRICT.name else ".")
+    limits.enforce(len(labels), limits.GROUPS, f"The column {heading}", "different names", fix)
+    codes = fields[name].rows(np.int16, missing=-1)
+    if blank := int(np.count_nonzero((codes < 0) & keep)):
+        labels = labels if UNKNOWN in labels else (*labels, UNKNOWN)
+        text = f"Rows with nothing in the column {heading} are counted as {UNKNOWN!r}: {blank:,}."
+        notes.append(Note("blank-districts", text, {"count": blank}))
+    codes[codes < 0] = labels.index(UNKNOWN) if blank else 0
+    return codes, labels or (UNKNOWN,)
+
+
+def _groups(
+    labelled: dict[str, tuple[np.ndarray, tuple[str, ...]]], size: int
+) -> tuple[np.ndarray, dict[str, list[str]]]:
+    if not labelled:
+        return np.zeros(size, np.int16), {}
+    group, rows = combinations(codes for codes, _ in labelled.values())
+    limits.enforce(len(rows), _MOST_COMBINATIONS, "The input", "combinations of groups", "Use fewer columns.")
+    splits = {name: [labels[code] for code in codes[rows]] for name, (codes, labels) in labelled.items()}
+    return group.astype(np.int32), splits
+
+
+def _tallies(
+    rows: Scan, keys: dict[str, np.ndarray], count: np.ndarray | None, keep: Mask
+) -> dict[int, pd.DataFrame]:
+    tallies = {}
+    for number in range(len(rows.parts)):
+        span = rows.rows_of(number)
+        if keep[span].any():
+            good = slice(None) if keep[span].all() else keep[span]
+            own = {name: values[span][good] for name, values in keys.items()}
+            tallies[number] = tally(own, None if count is None else count[span][good])
+    if not tallies:
+        raise InputError(
+            f"{rows.origin.name} holds no deaths: it has only zeros for days after their reports."
+        )
+    return tallies
+
+
+def _is_simulated(field: Field | None, keep: Mask) -> bool:
+    return field is not None and bool(
+        field.where([text.strip().lower() in _TRUE for text in field.cells.texts])[keep].all()
+    )

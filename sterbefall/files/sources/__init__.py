@@ -1,0 +1,1 @@
+"""Turns paths, folders, archives and pipes into streams of bytes and text."""

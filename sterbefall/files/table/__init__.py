@@ -1,0 +1,1 @@
+"""Finds the table on a page, and reads its columns."""

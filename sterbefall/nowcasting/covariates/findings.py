@@ -1,0 +1,126 @@
+"""What a user must know about the covariates as of one date: faults in them, hot days, and their effect."""
+
+import numpy as np
+
+from sterbefall import weeks
+from sterbefall.arrays import Ints
+from sterbefall.errors import InputError
+from sterbefall.notes import Note, listed
+from sterbefall.nowcasting.covariates import priors
+from sterbefall.nowcasting.covariates.given import Covariates, Dated, days_of
+from sterbefall.nowcasting.estimate import Estimate
+from sterbefall.triangle import Triangle
+
+NAMED_WEEKS = 4  # the newest ones, whose hot days and contributions are named
+_COLDEST, _HOTTEST = -70, 50  # daily means in °C beyond any inhabited place's
+_HOTTEST_FAHRENHEIT = 122
+_SUMMER = range(5, 10)  # the months from May to September
+
+
+def checked(covariates: Covariates, as_of: int) -> Covariates:
+    """What was known before `as_of`. Later values are not even checked, so that they can change nothing."""
+    known = covariates.before(as_of)
+    if known.temperature is not None:
+        _require_celsius(known.temperature)
+    for series in known.series:
+        kind, most = ("daily", 1) if series is known.temperature else ("daily or weekly", 7)
+        if len(series.days) > 2 and (apart := np.diff(series.days).min()) > most:
+            raise InputError(
+                f"{series.origin.name} has a value every {apart} days at most. "
+                f"--{known.source(series)} needs a {kind} series."
+            )
+    return known
+
+
+def _require_celsius(temperature: Dated) -> None:
+    odd = np.flatnonzero((temperature.values < _COLDEST) | (temperature.values > _HOTTEST))
+    if len(odd) == 0:
+        return
+    if len(odd) <= 2:
+        fix = "Correct it, or leave it empty."
+    elif temperature.values.min() > -_COLDEST + _HOTTEST_FAHRENHEIT:
+        fix = "These look like kelvins or tenths of a degree. Convert them to °C."
+    elif np.abs(temperature.values).max() > _HOTTEST_FAHRENHEIT:
+        fix = "These look like tenths of a degree. Divide them by 10."
+    else:
+        fix = "These look like degrees Fahrenheit. Convert them with (F − 32) / 1.8."
+    raise InputError(
+        f"{temperature.origin.name} has {temperature.values[odd[-1]]:g} for "
+        f"{weeks.to_date(temperature.days[odd[-1]])}, which is no daily mean in °C. {fix}"
+    )
+
+
+def covariate_notes(covariates: Covariates, triangle: Triangle) -> list[Note]:
+    """Gaps within the register's weeks, and an end before the newest of them is over."""
+    known = covariates.before(triangle.as_of)
+    days = days_of(triangle.periods.start(triangle.first_week + np.arange(triangle.length)))
+    notes = []
+    for series in (series for series in known.series if len(series.days)):
+        facts = _about(known, series)
+        spans = days.reshape(-1, 1) if series is known.temperature else days
+        inside = (spans[:, 0] > series.days[0]) & (spans[:, 0] < series.days[-1])
+        if len(missing := spans[inside & np.isnan(series.on(spans)).all(axis=1)]):
+            notes.append(_gap(facts, missing))
+        # A series ends early where its next value, at its usual spacing, was due within the newest week.
+        step = np.median(np.diff(series.days)) if len(series.days) > 1 else 1
+        if series.days[-1] + step <= days[-1, -1]:
+            last = str(weeks.to_date(series.days[-1]))
+            text = f"{_subject(facts)} ends on {last}, so the estimate knows nothing of it since."
+            notes.append(Note("covariate-ends", text, facts | {"last": last}, (0,)))
+    return notes
+
+
+def _gap(facts: dict[str, object], missing: Ints) -> Note:
+    first, last = str(weeks.to_date(missing[0, 0])), str(weeks.to_date(missing[-1, -1]))
+    unit = "days" if missing.shape[1] == 1 else "weeks"
+    text = (
+        f"{_subject(facts)} has a gap: no value for {len(missing):,} of the {unit} from {first} to {last}. "
+        "They are filled in, and an unusual one among them does not show."
+    )
+    return Note("covariate-gap", text, facts | {"count": len(missing), "first": first, "last": last}, ())
+
+
+def unused_note(known: Covariates, series: Dated) -> Note:
+    facts = _about(known, series)
+    needed = (
+        "a whole year of values before the as-of date, to know what is hot in this place"
+        if series is known.temperature
+        else f"changing values for {priors.FEWEST_WEEKS} of the register's weeks with reports, to learn from"
+    )
+    return Note("covariate-unused", f"{_subject(facts)} is not used. That takes {needed}.", facts, (0,))
+
+
+def contribution_note(known: Covariates, series: Dated, full: Estimate, without: Estimate) -> Note:
+    facts = _about(known, series)
+    deaths = [round(change) for change in (full.point - without.point)[:NAMED_WEEKS]][::-1]
+    labels = [full.triangle.periods.label(week) for week in full.weeks[:NAMED_WEEKS]][::-1]
+    changes = ", ".join(f"{change:+,} in {label}" for change, label in zip(deaths, labels, strict=True))
+    text = f"{_subject(facts)} contributes to the estimated deaths: {changes}."
+    return Note("contribution", text, facts | {"weeks": labels, "deaths": deaths}, (0,))
+
+
+def hot_day_notes(temperature: Dated, threshold: float, triangle: Triangle) -> list[Note]:
+    days = np.arange(-7 * NAMED_WEEKS, 0) + triangle.periods.start(triangle.last_week + 1)
+    hot = days[temperature.on(days) > threshold]
+    dates, degrees = [str(weeks.to_date(day)) for day in hot], temperature.on(hot).tolist()
+    lags = tuple(np.unique(triangle.last_week - triangle.periods.of(hot)).tolist())
+    text = f"Hot days, with a mean above {threshold:.1f} °C: {listed(dates, 7 * NAMED_WEEKS)}."
+    facts = {"dates": dates, "temperatures": degrees, "threshold": round(threshold, 1)}
+    return [Note("hot-days", text, facts, lags)] if dates else []
+
+
+def blind_to_heat(covariates: Covariates, triangle: Triangle) -> list[Note]:
+    """For the publication. Without temperatures the climate is unknown, so summer is the northern one."""
+    middle = weeks.to_date(triangle.periods.start(triangle.last_week) + 3)
+    if covariates.temperature is not None or middle.month not in _SUMMER:
+        return []
+    text = "A heat wave would not show yet in the newest weeks. Give --temperature to allow for one."
+    return [Note("no-temperature", text, lags=())]
+
+
+def _about(known: Covariates, series: Dated) -> dict[str, object]:
+    return {"source": known.source(series), "name": series.origin.name}
+
+
+def _subject(facts: dict[str, object]) -> str:
+    return f"The {facts['source']} ({facts['name']})"

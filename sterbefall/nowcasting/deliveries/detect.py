@@ -1,0 +1,139 @@
+"""The one detector of gaps, catch-ups and withdrawals. It tells "nothing was sent" from "nobody died"."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sterbefall.arrays import Floats, Ints
+from sterbefall.nowcasting.delays import fading_mean
+from sterbefall.triangle import Triangle
+
+SILENT_SHARE = 0.03  # of the usual reports; a few stragglers are no delivery
+FEWEST_USUAL = 6  # with fewer reports a week, an empty week happens by chance
+STOPPED_AFTER = 13  # weeks
+_HALF_LIFE, _LATELY = 13, 1  # weeks, for the usual reports and for the latest ones
+_DEPENDABLE = 0.6  # of the weeks with a delivery have one on a usual reporting day
+FEWEST_TO_TELL = 10  # reports a week; among many districts, smaller ones would cause false alarms
+RARE = 0.1  # a district that is silent this long more often simply reports in batches
+
+
+def arrivals_of(counts: Ints) -> Floats:
+    """[time, district]: what came in that week. A withdrawal is a sign of life too."""
+    arrivals = np.zeros((len(counts), counts.shape[2]))
+    for delay in range(min(counts.shape[:2])):
+        arrivals[delay:] += np.abs(counts[: len(counts) - delay, delay])
+    return arrivals
+
+
+def usual_arrivals(arrivals: Floats, half_life: float = _HALF_LIFE) -> Floats:
+    """[time, district]: the mean of the weeks before, as it stood when the district last sent anything."""
+    mean = np.take_along_axis(fading_mean(arrivals, half_life), _latest(arrivals > 0), axis=0)
+    return np.concatenate([np.zeros_like(mean[:1]), mean[:-1]])
+
+
+def first_delivery(arrivals: Floats) -> int:
+    return int(np.argmax(arrivals.any(axis=1)))
+
+
+def gaps(arrivals: Floats) -> Ints:
+    """[time, district]: the weeks since its last delivery, 0 in a week with one."""
+    silent = _is_silent(arrivals) | _is_silent(arrivals.sum(axis=1, keepdims=True))
+    silent[: first_delivery(arrivals)] = True
+    return np.arange(len(arrivals))[:, None] - _latest(~silent)
+
+
+def unusual_pauses(gap: Ints, whole: Ints, usual: Floats, time: int) -> NDArray[np.bool_]:
+    """[district]: whether a gap of its own, rare for it, goes on at that time or has just ended.
+
+    `gap` and `usual` are the districts', and `whole` is the gap of the whole register.
+    """
+    # The length of a gap that has just ended stands in the week before.
+    end = np.where(gap[time] > 0, time, time - 1)
+    length = gap[end, np.arange(len(end))]
+    recent = gap[: time + 1][-52 - STOPPED_AFTER :]
+    before = np.arange(len(recent))[:, None] < len(recent) - 1 - length
+    rare = ((recent >= length) & before).sum(axis=0) <= RARE * before.sum(axis=0)
+    return (usual[time] >= FEWEST_TO_TELL) & (length > whole[end]) & rare
+
+
+def withdrawals(triangle: Triangle) -> Floats:
+    """[time]: the deaths that were taken back that week."""
+    return arrivals_of(triangle.counts.clip(max=0)).sum(axis=1)
+
+
+def suspect_withdrawals(triangle: Triangle) -> Ints:
+    """The times that took back a quarter of a usual week, and three times as much as any before."""
+    withdrawn = withdrawals(triangle)
+    most_before = np.maximum.accumulate(np.append(0, withdrawn[:-1]))
+    return np.flatnonzero(withdrawn >= np.maximum(3 * most_before, max(np.median(triangle.reported) / 4, 10)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shortfalls:
+    """Weeks that have only a part of their deliveries. All arrays are [time]; 0 in a week without any."""
+
+    stale: Floats  # the share of a usual week's reports that comes after the week's last delivery
+    absent: Floats  # the share by which the week falls short, where silent days or its rarity vouch for it
+    silent_days: Ints  # usual reporting days without reports
+    days_since: Ints  # those of them after the last delivery
+    last_day: Ints  # of the week, with a delivery
+
+    @property
+    def lost(self) -> Floats:
+        return np.maximum(self.stale, self.absent)
+
+
+def shortfalls(daily: Ints) -> Shortfalls:
+    """From the reports [time, day of the week], judged by the weekly rhythm of the last year."""
+    came = np.abs(daily).astype(float)
+    total = came.sum(axis=1, keepdims=True)
+    delivered = gaps(total)[:, 0] == 0
+    recent = came[delivered][-52:] if delivered.any() else came
+    rhythm = np.median(recent / recent.sum(axis=1, keepdims=True).clip(1), axis=0)
+    usual = np.minimum(usual_arrivals(total), usual_arrivals(total, _LATELY))
+    expected = usual * rhythm
+    sent = came > SILENT_SHARE * np.median(recent, axis=0).clip(max=expected)
+    dependable = (np.median(recent, axis=0) >= FEWEST_USUAL) & ((recent > 0).mean(axis=0) >= _DEPENDABLE)
+    silent = ~sent & dependable & (expected >= FEWEST_USUAL)
+    day = np.arange(daily.shape[1])
+    last_day = (sent * day).max(axis=1)
+    since = (silent & (day > last_day[:, None])).sum(axis=1)
+    stale = _after(last_day, rhythm * dependable) * (since > 0) * delivered
+    ratio = ((total + 1) / (usual + 1))[:, 0]
+    vouched = np.maximum(silent @ rhythm / max(rhythm.sum(), 1e-9), _is_far_too_low(ratio, delivered, usual))
+    absent = np.minimum(1 - ratio, vouched).clip(0) * delivered
+    return Shortfalls(stale, absent, silent.sum(axis=1), since, last_day)
+
+
+def _after(day: Ints, rhythm: Floats) -> Floats:
+    """The share of the reports that comes after that day. A delivery covers the days since the one before."""
+    usual = np.flatnonzero(rhythm)
+    if not len(usual):
+        return np.zeros(len(day))
+    done = np.append(0, rhythm[usual].cumsum() / rhythm.sum())
+    return rhythm.sum().clip(max=1) * (1 - np.interp(day, [usual[-1] - len(rhythm), *usual], done))
+
+
+def _is_far_too_low(ratio: Floats, delivered: NDArray[np.bool_], usual: Floats) -> NDArray[np.bool_]:
+    """[time]: a third below the usual, and four standard deviations, the register's or chance's."""
+    logs = np.log(ratio[delivered & (usual[:, 0] > 0)][-52:])
+    if len(logs) < 8:
+        return np.zeros(len(ratio), bool)
+    centre = np.median(logs)
+    spread = np.maximum(1.48 * np.median(np.abs(logs - centre)), 1 / np.sqrt(usual[:, 0] + 1))
+    return np.log(ratio) < np.minimum(centre - 4 * spread, np.log(2 / 3))
+
+
+def _is_silent(arrivals: Floats) -> NDArray[np.bool_]:
+    """A gap begins abruptly. Reports that dwindle in the trough after a wave are none."""
+    low, abrupt = (
+        (arrivals <= SILENT_SHARE * usual) & (usual >= FEWEST_USUAL)
+        for usual in (usual_arrivals(arrivals), usual_arrivals(arrivals, _LATELY))
+    )
+    return low & (_latest(low & abrupt) > _latest(~low))
+
+
+def _latest(happened: NDArray[np.bool_]) -> Ints:
+    """[time, district]: the newest time up to then at which it happened, or 0."""
+    return np.maximum.accumulate(np.where(happened, np.arange(len(happened))[:, None], 0), axis=0)

@@ -1,0 +1,252 @@
+"""Turns what the detector found into notes: on the newest deliveries, and for `check` on all of them."""
+
+import datetime as dt
+from collections.abc import Container
+from dataclasses import dataclass
+
+import numpy as np
+
+from sterbefall import weeks
+from sterbefall.arrays import Floats, Ints
+from sterbefall.notes import Note, listed
+from sterbefall.nowcasting.calendar import days_lost, easter_days
+from sterbefall.nowcasting.deliveries import detect
+from sterbefall.nowcasting.deliveries.detect import (
+    FEWEST_TO_TELL,
+    STOPPED_AFTER,
+    arrivals_of,
+    gaps,
+    shortfalls,
+    suspect_withdrawals,
+    unusual_pauses,
+    usual_arrivals,
+    withdrawals,
+)
+from sterbefall.register import Register
+from sterbefall.triangle import Triangle
+
+_RECENT = 10  # weeks for which an old gap is still worth a note
+_MADE_UP = 1 / 3  # of a gap's usual reports, within three weeks
+_WORTH_A_NOTE = 0.1  # of a usual week's reports
+_HOLIDAY = 0.28  # the most of a week's reports that one holiday explains
+
+_LONG_SILENCE = 3  # weeks; a district's shorter one that is over needs no attention
+_SHOWN = 6
+_PARTIAL = ("stale-export", "partial-delivery")
+
+
+@dataclass(frozen=True)
+class _Pause:
+    districts: list[str]  # none for the whole register
+    now: int  # its length in weeks; 0 if it has just ended
+    then: int  # its length a week ago
+    share: float  # of the register's usual reports
+    reports: int  # the stragglers that came in all the same
+
+
+def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container[dt.date] = ()) -> list[Note]:
+    """`allowed_for` says whether the method fills a gap. If not, the user is warned that it does not."""
+    if triangle.length < 2:
+        return []
+    arrivals = arrivals_of(triangle.counts)
+    total = arrivals.sum(axis=1, keepdims=True)
+    whole = gaps(total)[:, 0]
+    lost = _lost_notes(triangle, total, whole)
+    pauses = [
+        _Pause([], whole[-1], 0 if lost else whole[-2], 1.0, _during(total, whole[-1])),
+        *_district_pauses(triangle, arrivals, whole),
+    ]
+    if allowed_for:
+        notes = [_gap_note(triangle, pause) for pause in pauses if pause.now or pause.then]
+    else:
+        notes = [_unheeded_note(triangle, pause) for pause in pauses if 0 < pause.now < STOPPED_AFTER]
+    named = sum(pause.share for pause in pauses if pause.now)
+    partial = _partial_notes(triangle, named, holidays, allowed_for)
+    return notes + partial + lost + _revision_notes(triangle, total[:, 0])
+
+
+def _district_pauses(triangle: Triangle, arrivals: Floats, whole: Ints) -> list[_Pause]:
+    """The districts with an unusual gap of their own, by its length this week and last week."""
+    gap, usual = gaps(arrivals), usual_arrivals(arrivals)
+    told = unusual_pauses(gap, whole, usual, len(gap) - 1) & (gap[-1] <= STOPPED_AFTER + _RECENT)
+    alike: dict[tuple[int, int], list[int]] = {}
+    for district in np.flatnonzero(told):
+        alike.setdefault((gap[-1, district], gap[-2, district]), []).append(int(district))
+    return [
+        _Pause(
+            [triangle.districts[district] for district in districts],
+            now,
+            then,
+            float(usual[-max(now, 1), districts].sum() / usual[-max(now, 1)].sum()),
+            _during(arrivals[:, districts], now),
+        )
+        for (now, then), districts in sorted(alike.items())
+    ]
+
+
+def _during(arrivals: Floats, length: int) -> int:
+    return int(arrivals[len(arrivals) - length :].sum())
+
+
+def _silence(triangle: Triangle, pause: _Pause) -> tuple[str, dict[str, object]]:
+    since = str(weeks.to_date(triangle.report_periods.start(triangle.last_week - pause.now + 1)))
+    facts = {
+        "districts": pause.districts,
+        "since": since,
+        "weeks": int(pause.now),
+        "share": pause.share,
+        "reports": pause.reports,
+    }
+    return (
+        f"{_reports(pause.reports)}{_source(pause.districts)} for {_weeks(pause.now)}, since {since}",
+        facts,
+    )
+
+
+def _gap_note(triangle: Triangle, pause: _Pause) -> Note:
+    if not pause.now:
+        week = _report_week(triangle, triangle.length - 1)
+        source, gap = _source(pause.districts), _weeks(pause.then)
+        facts = {"districts": pause.districts, "week": week, "weeks": int(pause.then)}
+        return Note("catch-up", f"Catch-up: reports{source} resumed in {week} after a gap of {gap}.", facts)
+    cause, facts = _silence(triangle, pause)
+    if pause.districts and pause.now >= STOPPED_AFTER:
+        return Note("district-stopped", f"Taken to have stopped, and not estimated: {cause}.", facts)
+    return Note("missing-delivery", f"Missing delivery: {cause}. The estimate fills the gap.", facts)
+
+
+def _unheeded_note(triangle: Triangle, pause: _Pause) -> Note:
+    cause, facts = _silence(triangle, pause)
+    return Note(
+        "unheeded-delivery", f"Missing delivery: {cause}. Only the method auto allows for that.", facts
+    )
+
+
+def _partial_notes(
+    triangle: Triangle, named: float, holidays: Container[dt.date], allowed_for: bool
+) -> list[Note]:
+    """The newest week's lack beyond what holidays and the `named` share of silent districts explain."""
+    found, periods, newest = shortfalls(triangle.daily), triangle.report_periods, triangle.last_week
+    # Without --holidays, Easter and any one silent day may have been holidays.
+    known = easter_days(weeks.to_date(triangle.last_report_day).year) if holidays == () else holidays
+    closed = days_lost(periods, range(newest, newest + 1), known).sum()
+    excused = (_HOLIDAY if holidays == () else _WORTH_A_NOTE) + _HOLIDAY * closed
+    stale, absent = float(found.stale[-1]), float(found.absent[-1])
+    week = _report_week(triangle, triangle.length - 1)
+    facts = {"week": week, "allowed_for": allowed_for}
+    treatment = (
+        "The estimate takes them to be late." if allowed_for else "Only the method auto allows for that."
+    )
+    if stale > max(excused, absent / 2):
+        day = str(weeks.to_date(triangle.last_report_day - (periods.days - 1) + found.last_day[-1]))
+        text = (
+            f"Stale export: the deliveries of {week} end on {day}, and {stale:.0%} of a week's reports "
+            f"usually come after that weekday. {treatment} Is there a newer file?"
+        )
+        facts |= {"newest_report": day, "days": int(found.days_since[-1]), "share": max(stale, absent)}
+        return [Note("stale-export", text, facts)]
+    if absent > max(excused, _HOLIDAY) + named:
+        text = f"Partial delivery: {week} lacks about {absent:.0%} of its usual reports. {treatment}"
+        return [Note("partial-delivery", text, facts | {"days": int(found.silent_days[-1]), "share": absent})]
+    return []
+
+
+def _lost_notes(triangle: Triangle, total: Floats, gap: Ints) -> list[Note]:
+    """A recent gap that no catch-up has made good, as when one of the weekly files has gone astray."""
+    low, middle, high = np.quantile(total[-52:], [0.25, 0.5, 0.75])
+    if middle < 3 * FEWEST_TO_TELL or high - low > middle / 2:
+        return []  # where deliveries vary this much, a catch-up cannot be told from an ordinary week
+    notes, usual = [], usual_arrivals(total)[:, 0]
+    for resumed in range(max(len(gap) - _RECENT, 1), len(gap)):
+        length, after = gap[resumed - 1], total[resumed : resumed + 3, 0]
+        weekly = usual[resumed - length]
+        if length and not gap[resumed] and (after - weekly).cumsum().max() < _MADE_UP * length * weekly:
+            week, reports = _report_week(triangle, resumed - length), _during(total[:resumed], length)
+            text = (
+                f"{_reports(reports).capitalize()} came in for {_weeks(length)} from {week}, and no catch-up "
+                "has followed. If a delivery is missing from the input, the estimates for the weeks "
+                "before it are too low."
+            )
+            notes.append(
+                Note("lost-delivery", text, {"week": week, "weeks": int(length), "reports": reports})
+            )
+    return notes
+
+
+def _revision_notes(triangle: Triangle, total: Floats) -> list[Note]:
+    newest = np.flatnonzero(total).max(initial=0)
+    if newest not in suspect_withdrawals(triangle):
+        return []
+    week, count = _report_week(triangle, newest), int(withdrawals(triangle)[newest])
+    text = f"The delivery of {week} withdrew {count:,} deaths, far more than any before. Please check it."
+    return [Note("suspect-revision", text, {"week": week, "count": count})]
+
+
+def _source(districts: list[str]) -> str:
+    return f" from {listed(districts)}" if districts else ""
+
+
+def _weeks(count: int) -> str:
+    return "1 week" if count == 1 else f"{count} weeks"
+
+
+def _reports(count: int) -> str:
+    return "no reports" if count == 0 else f"only {count:,} report{'s' * (count > 1)}"
+
+
+def _report_week(triangle: Triangle, time: int) -> str:
+    return triangle.report_periods.label(triangle.first_week + time)
+
+
+def history_notes(register: Register, triangle: Triangle) -> list[Note]:
+    arrivals = detect.arrivals_of(triangle.counts)
+    whole, now = detect.gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
+    ends = [end for end in _ends(whole) if end >= detect.first_delivery(arrivals)]
+    # In the past, a pause that is part of the register's rhythm is no finding.
+    gaps = [end for end in ends if end >= now - 1 or np.mean(whole >= whole[end]) <= detect.RARE]
+    gap, usual = detect.gaps(arrivals), detect.usual_arrivals(arrivals)
+    pauses = [
+        (end, f"{triangle.districts[district]} in {_span(triangle, end, gap[end, district])}")
+        for end in range(1, now + 1)
+        for district in np.flatnonzero(detect.unusual_pauses(gap, whole, usual, min(end + 1, now)))
+        if end in _ends(gap[:, district]) and (end >= now - 1 or gap[end, district] >= _LONG_SILENCE)
+    ]
+    found = {
+        ("delivery-gaps", "Gaps in the deliveries: next to nothing came in"): [
+            _span(triangle, end, whole[end]) for end in gaps
+        ],
+        ("silent-districts", "Districts that are silent up to the newest week:"): [
+            text for end, text in pauses if end == now
+        ],
+        ("silent-districts", "Districts that were silent for a time:"): [
+            text for end, text in pauses if end < now
+        ],
+        ("withdrawals", "Deliveries that take back unusually many deaths:"): [
+            _withdrawal(register, triangle, time) for time in detect.suspect_withdrawals(triangle)
+        ],
+    }
+    newest = [note for note in delivery_notes(triangle, allowed_for=True) if note.kind in _PARTIAL]
+    return newest + [
+        Note(kind, f"{start} {_newest(texts)}.") for (kind, start), texts in found.items() if texts
+    ]
+
+
+def _ends(gap: Ints) -> Ints:
+    """The last week of each run of silence."""
+    return np.flatnonzero((gap > 0) & (np.append(gap[1:], 0) == 0))
+
+
+def _span(triangle: Triangle, end: int, length: int) -> str:
+    return " to ".join(dict.fromkeys(triangle.label(time) for time in (end - length + 1, end)))
+
+
+def _withdrawal(register: Register, triangle: Triangle, time: int) -> str:
+    """The day of that week which took back the most, and how many."""
+    rows = (triangle.periods.of(register.report_day) == triangle.first_week + time) & (register.count < 0)
+    days, position = np.unique(register.report_day[rows], return_inverse=True)
+    removed = -np.bincount(position, register.count[rows])
+    return f"{weeks.to_date(days[removed.argmax()])} ({removed.max():,.0f})"
+
+
+def _newest(texts: list[str]) -> str:
+    return listed(texts[-_SHOWN:] + texts[:-_SHOWN], _SHOWN)

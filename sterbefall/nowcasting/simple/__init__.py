@@ -1,0 +1,1 @@
+"""The simple methods that a back-test compares the others with."""

@@ -1,0 +1,216 @@
+"""The tables of an edition, with the newest week on top."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from sterbefall.edition.accuracy import Accuracy
+from sterbefall.edition.edition import Edition
+from sterbefall.nowcasting.estimate import MAX_LAG
+from sterbefall.publication.language import Language
+from sterbefall.publication.notation import ESTIMATED, MASKED, NO_VALUE, NOT_USABLE, PROVISIONAL
+from sterbefall.publication.rounding import printed as rounded_rows
+from sterbefall.publication.tables import Column, Table
+from sterbefall.publication.weekly import notices, printed
+
+_FROM_THE_ESTIMATE = [1, 4, 5, 6, 7]  # these columns of "excess.cells"
+_MOST_GROUPS = 24  # rows, so that the bulletin keeps to its two pages
+
+
+def weeks(edition: Edition, language: Language) -> Table:
+    """The bulletin's: estimate, verdict and revision side by side."""
+    rows, say = printed.estimates(edition)[::-1].head(MAX_LAG + 1), language.say
+    columns = [*_dates(rows, language), _reported(rows, language), *_estimate(edition, rows, language)]
+    if edition.revisions:
+        before = printed.previous(edition)["estimate"]
+        columns.append(Column("previous", say("previous"), [before.get(at, NO_VALUE) for at in rows.index]))
+    return Table([*columns, *_expected(rows, language)], _rounding(rows, language))
+
+
+def results(edition: Edition, language: Language) -> Table:
+    """The article's: with the Berlin method beside the published one."""
+    rows, say = printed.estimates(edition)[::-1], language.say
+    columns = [*_dates(rows, language), Column("lag", say("lag-column"), rows["lag"].tolist())]
+    columns += [_reported(rows, language), *_estimate(edition, rows, language)]
+    if not edition.has_comparison:
+        return Table(columns, _rounding(rows, language))
+    berlin, unusable = printed.berlin(edition)[::-1], printed.unusable(edition)
+    values = [
+        NOT_USABLE if at in unusable else value
+        for at, value in zip(rows.index, _or_none(berlin), strict=True)
+    ]
+    columns.append(Column("berlin", say("berlin"), values, sign=ESTIMATED))
+    return Table(columns, [*notices.unusable(edition, language), *_rounding(rows, language)])
+
+
+def deviations(edition: Edition, language: Language) -> Table:
+    """The article's table of expected deaths, whose cells come as words."""
+    cells = language.say("excess.cells", edition)[::-1]
+    rows = printed.estimates(edition).loc[cells.index]
+    derived = cells.columns[_FROM_THE_ESTIMATE]
+    cells.loc[rows["estimate"].isna(), derived] = MASKED
+    cells.loc[rows["unusable"] != "", derived] = NOT_USABLE
+    columns = [Column(f"column-{place}", label, cells[label].tolist()) for place, label in enumerate(cells)]
+    week, estimate, *others = columns
+    return Table([replace(week, words=True), replace(estimate, sign=ESTIMATED), *others])
+
+
+def excess(edition: Edition, language: Language) -> Table:
+    """The workbook's: all that is known of each week's distance from the expected deaths."""
+    rows, say = printed.estimates(edition)[::-1], language.say
+    columns = [*_dates(rows, language), *_estimate(edition, rows, language), *_expected(rows, language)]
+    for name in ("excess", "excess_percent"):
+        for end, label in (("", "estimate"), ("_lower", "lower"), ("_upper", "upper")):
+            values = rows[name + end].tolist()
+            columns.append(Column(name + end, say(label), values, say(name, edition.level), signed=True))
+    chance = Column("chance", say("chance"), _or_none((100 * rows["probability_above"]).round()))
+    return Table([*columns, chance, Column("median", say("median"), _or_none(rows["median"]))])
+
+
+def groups(edition: Edition, language: Language) -> Table:
+    """The bulletin's: one week, and as many of the columns of groups as there is room for."""
+    rows = printed.groups(edition)
+    sizes = rows.groupby("by", sort=False).size().sort_values(kind="stable").cumsum()
+    left_out = [language.say("column", by) for by in sizes.index[sizes > _MOST_GROUPS]]
+    shown = rows[rows["by"].isin(sizes.index[sizes <= _MOST_GROUPS])]
+    remarks = [language.say("groups-left-out", left_out)] if left_out else []
+    table = _groups(edition, shown, language)
+    repeated = shown["by"].duplicated().tolist()
+    by, *others = table.columns
+    by = replace(by, values=["" if again else name for name, again in zip(by.values, repeated, strict=True)])
+    return Table([by, *others], [*table.remarks, *remarks])
+
+
+def all_groups(edition: Edition, language: Language) -> Table:
+    rows = rounded_rows(edition.groups).sort_index(ascending=False, kind="stable")
+    table = _groups(edition, rows, language)
+    return replace(table, columns=[*_dates(rows, language), *table.columns])
+
+
+def _groups(edition: Edition, rows: pd.DataFrame, language: Language) -> Table:
+    say, pairs = language.say, zip(rows["by"], rows["group"], strict=True)
+    names = [notices.group_name(edition, code, language, by) for by, code in pairs]
+    columns = [
+        Column("by", say("by"), [_capital(say("column", by)) for by in rows["by"]], words=True),
+        Column("group", say("group-column"), names, words=True),
+        *_estimate(edition, rows.assign(unusable=""), language, revisions=False),
+        *_expected(rows, language),
+    ]
+    return Table(columns, [say("groups-sum")])
+
+
+def revisions(edition: Edition, language: Language) -> Table:
+    before, say = printed.previous(edition)[::-1], language.say
+    now, moved = printed.estimates(edition)["estimate"], printed.revised(edition)
+    columns = [
+        Column(name, say(name), before[name].tolist(), say("previous"))
+        for name in ("reported", "estimate", "lower", "upper")
+    ]
+    columns.append(Column("now", say("this-edition"), [now.get(at, NO_VALUE) for at in before.index]))
+    columns.append(
+        Column("moved", say("revision"), [moved.get(at, NO_VALUE) for at in before.index], signed=True)
+    )
+    return Table([*_dates(before, language), *columns])
+
+
+def accuracy(edition: Edition, measured: Accuracy, language: Language) -> Table:
+    scores, say = measured.scores.set_index(["method", "lag"]), language.say
+    lags = scores.loc[edition.method].index
+    columns = [Column("lag", say("lag-column"), lags.tolist())]
+    for method in sorted(scores.index.unique("method"), key=lambda method: method != edition.method):
+        own, name = scores.loc[method].reindex(lags), say("method-name", method)
+        columns += [
+            Column(f"{method}-mae", say("mae"), _or_none(own["mae"]), name, digits=measured.digits),
+            Column(
+                f"{method}-bias",
+                say("bias"),
+                _or_none(own["bias"]),
+                name,
+                digits=measured.digits,
+                signed=True,
+            ),
+            Column(f"{method}-held", say("coverage"), _or_none(100 * own["coverage"]), name),
+        ]
+    return Table(columns)
+
+
+def coverage(edition: Edition, language: Language) -> Table:
+    """How often the intervals held that were really published."""
+    rows, say = edition.coverage, language.say
+    columns = {
+        "lag-column": rows["lag"],
+        "level": 100 * rows["level"],
+        "published": rows["n"],
+        "held": rows["held"],
+        "coverage": 100 * rows["held"] / rows["n"],
+    }
+    return Table([Column(key, say(key), values.tolist()) for key, values in columns.items()])
+
+
+def series(edition: Edition, language: Language) -> Table:
+    rows = edition.reported[::-1].to_frame("reported")
+    return Table([*_dates(rows, language), _reported(rows, language)])
+
+
+def _dates(rows: pd.DataFrame, language: Language) -> list[Column]:
+    return [
+        Column("week", language.say("week-column"), [language.week(at) for at in rows.index], words=True),
+        Column("days", language.say("period"), [language.say("days", at) for at in rows.index], words=True),
+    ]
+
+
+def _reported(rows: pd.DataFrame, language: Language) -> Column:
+    return Column("reported", language.say("reported"), rows["reported"].tolist(), sign=PROVISIONAL)
+
+
+def _estimate(
+    edition: Edition, rows: pd.DataFrame, language: Language, revisions: bool = True
+) -> list[Column]:
+    say, interval = language.say, language.say("interval", edition.level)
+    shown = rows[["estimate", "lower", "upper"]].astype(object).mask(rows["unusable"] != "", NOT_USABLE)
+    revised = (printed.revised(edition).reindex(rows.index, fill_value=0) != 0).tolist() if revisions else []
+    return [
+        Column(
+            "estimate",
+            say("estimate"),
+            shown["estimate"].tolist(),
+            sign=ESTIMATED,
+            revised=revised,
+            bold=True,
+        ),
+        *(Column(end, say(end), shown[end].tolist(), interval) for end in ("lower", "upper")),
+    ]
+
+
+def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
+    if "verdict" not in rows or rows["verdict"].isna().all():
+        return []
+    say, absent = language.say, [MASKED if pd.isna(value) else NO_VALUE for value in rows["estimate"]]
+
+    def filled(values: pd.Series) -> list[Any]:
+        return [sign if pd.isna(value) else value for value, sign in zip(values, absent, strict=True)]
+
+    verdicts = rows["verdict"].map(lambda verdict: say("excess.verdict", verdict), na_action="ignore")
+    return [
+        Column("expected", say("expected"), filled(rows["expected"])),
+        *(
+            Column(f"usual-{end}", say(end), filled(rows[f"band_{end}"]), say("band"))
+            for end in ("lower", "upper")
+        ),
+        Column("verdict", say("verdict"), filled(verdicts)),
+    ]
+
+
+def _capital(name: str) -> str:
+    return name[:1].upper() + name[1:]
+
+
+def _rounding(rows: pd.DataFrame, language: Language) -> list[str]:
+    return [language.say("rounded")] if (rows["step"] > 1).any() else []
+
+
+def _or_none(values: Iterable[float]) -> list[Any]:
+    """For a column in which NaN means that there is no such value, and not that it is masked."""
+    return [NO_VALUE if pd.isna(value) else value for value in values]
