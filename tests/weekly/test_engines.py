@@ -2,9 +2,12 @@
 
 import base64
 import io
+import os
 import re
 import shutil
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -146,6 +149,46 @@ Inhalt
     for text in (result.page_text, result.pdf_text):
         assert "Gedruckt. Wert 42. Ja. Siehe Tabelle 1." in text
         assert "Verborgen" not in text
+
+
+def test_another_thread_keeps_its_output_and_its_working_directory(tmp_path, site, capsys):
+    started, answered = tmp_path / "started", tmp_path / "answered"
+    body = f"""```{{python}}
+import os, time
+open({str(started)!r}, "w").close()
+while not os.path.exists({str(answered)!r}):
+    time.sleep(0.01)
+print("Aus der Vorlage")
+```"""
+    before = (os.getcwd(), sys.stdout, dict(os.environ), list(sys.path))
+    with ThreadPoolExecutor(1) as pool:
+        rendering = pool.submit(render, tmp_path, body)
+        while not (started.exists() or rendering.done()):
+            time.sleep(0.01)
+        print("From the host")
+        during = (os.getcwd(), sys.stdout, dict(os.environ), list(sys.path))
+        answered.touch()
+    rendering.result()
+    assert site(tmp_path / "site").page_text.endswith("Aus der Vorlage")
+    assert capsys.readouterr().out == "From the host\n"
+    assert during == before
+
+
+def test_a_template_prints_reads_its_files_and_imports_what_the_host_can(tmp_path, site, capsys, monkeypatch):
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/gruss.txt").write_text("Grüße", encoding="utf-8")
+    (tmp_path / "own/yaml.py").write_text("raise ImportError('hides a library')")
+    (tmp_path / "amt.py").write_text("NAME = 'vom Amt'")
+    monkeypatch.syspath_prepend(tmp_path)
+    body = """```{python}
+import sys, amt
+print(open("gruss.txt", encoding="utf-8").read())
+print("Warnung ä", file=sys.stderr)
+sys.stdout.write(amt.NAME);
+```"""
+    render(tmp_path, body)
+    assert site(tmp_path / "site").page_text.endswith("Grüße vom Amt")
+    assert capsys.readouterr().err == "Warnung ä\n"
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from sterbefall.publication.render import engines, folder
 from sterbefall.publication.render.content import Content, embed, handover, save
 from sterbefall.publication.render.imprint import FILE_NAME, Imprint, imprint_from, read_settings
 
-_RENDERED = (".html", ".pdf")
 Writers = Mapping[str, Callable[[Path], object]]  # by the name of the file that each writes
 
 
@@ -56,17 +55,12 @@ class Job:
 
     def document(self, work: Path, name: str, content: Content) -> list[Path]:
         """The web page and the PDF of NAME.qmd, in a folder of their own inside `work`."""
-        rendered = [work / name / f"{name}{ending}" for ending in _RENDERED]
+        rendered = [work / name / f"{name}{ending}" for ending in engines.ENDINGS]
         # A folder without this document is older than it, and so is the layout there.
         is_own = self.templates is not None and (self.templates / f"{name}.qmd").is_file()
         folder.lay_out_templates(work / name, self.templates if is_own else None)
-        # An earlier render in the office's folder must not pass for this one.
-        for file in rendered:
-            file.unlink(missing_ok=True)
         save(content, self.settings, handover(work / name, name))
         self.engine.render(work / name / f"{name}.qmd")
-        if missing := [file.name for file in rendered if not file.is_file()]:
-            raise SterbefallError(f"The engine wrote no {missing[0]}. Check the formats in _metadata.yml.")
         embed(rendered[0])
         return rendered
 
@@ -88,7 +82,7 @@ def prepare(
 ) -> Job:
     """Refuse what can be refused before the long work. `name` is that of a .qmd file, without its ending."""
     target = folder.as_path(out, "--out")
-    folder.check_folder(target, [f"{name}{ending}" for ending in _RENDERED], inputs)
+    folder.check_folder(target, [f"{name}{ending}" for ending in engines.ENDINGS], inputs)
     own = None if templates is None else _own_templates(folder.as_path(templates, "--templates"), name)
     chosen = _settings(settings, own)
     renderer, notes = engines.choose(engine)

@@ -1,10 +1,16 @@
-"""Runs the Python in a .qmd file, as Quarto would, but in this process: it needs no kernel and no port."""
+"""Runs the Python in a .qmd file as Quarto would, but without a kernel or a port.
+
+This is a program of its own: `python -m sterbefall.publication.render.chunks NAME.qmd TARGET.md`. A template
+needs the working directory and standard output to itself, and all threads of a process share those two.
+It starts once for each document, so it should import nothing that loads pandas.
+"""
 
 import ast
 import io
 import re
+import sys
 from collections.abc import Callable
-from contextlib import chdir, redirect_stdout
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +29,8 @@ _PART = re.compile(
 _DEFAULTS = {"eval": True, "include": True, "output": True, "echo": False, "label": None, "warning": False}
 
 
-def execute(document: Path) -> str:
-    """The document as Markdown, with the output of each cell and inline expression in its place."""
+def _execute(document: Path) -> str:
+    """Return the document as Markdown, with the output of each cell and inline expression in its place."""
     source = _read(document)
     namespace: dict[str, Any] = {"__name__": "__main__"}
 
@@ -36,8 +42,7 @@ def execute(document: Path) -> str:
             cause = error if isinstance(error, SterbefallError) else f"{type(error).__name__}: {error}"
             raise SterbefallError(f"{document.name}, line {line}: {cause}") from error
 
-    with chdir(document.parent):
-        return _PART.sub(output, source)
+    return _PART.sub(output, source)
 
 
 def _read(document: Path) -> str:
@@ -107,3 +112,10 @@ def _verbatim(text: str) -> str:
 
 def _needs_quarto(what: str) -> SterbefallError:
     return SterbefallError(f"{what} needs Quarto itself. Remove it, or use --engine quarto.")
+
+
+if __name__ == "__main__":
+    try:
+        Path(sys.argv[2]).write_text(_execute(Path(sys.argv[1])), encoding="utf-8")
+    except SterbefallError as failure:
+        sys.exit(str(failure))

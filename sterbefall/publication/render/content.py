@@ -31,6 +31,8 @@ class Content:
     title: str | None = None  # None takes the title of the settings
     language: str = "german"  # the NAME of a Language
     next_release: int | None = None  # a day
+    # The head and the source line. The command words them, so that a template's process loads no language.
+    lines: Mapping[str, str] = field(default_factory=dict)
 
 
 def handover(folder: Path, name: str) -> Path:

@@ -15,8 +15,8 @@ import yaml
 
 from sterbefall.errors import SterbefallError, check_choice
 from sterbefall.notes import Note, announce
-from sterbefall.publication.render import chunks
 
+ENDINGS = (".html", ".pdf")
 CHOICES = ("auto", "quarto", "embedded")
 _OLDEST_QUARTO = (1, 9)  # the first that writes PDF/A and tagged PDF
 _SEVERAL_STANDARDS = (1, 10, 17)  # the first whose Typst writes PDF/A and PDF/UA at once
@@ -28,7 +28,6 @@ class Quarto:
     program: str
     version: str
     name = "quarto"
-    late_notes = ()
 
     @property
     def has_one_standard(self) -> bool:
@@ -39,22 +38,16 @@ class Quarto:
             _keep_first_standard(document.with_name("_metadata.yml"))
         command = [self.program, "render", document.name, "--no-execute-daemon"]
         _run(command, document.parent, "Quarto", NO_COLOR="1", **_own_kernel(document.parent))
-        for ending in (".html", ".pdf"):
-            if not document.with_suffix(ending).is_file():
-                raise SterbefallError(
-                    f"Quarto wrote no {document.stem}{ending}. Check the formats in _metadata.yml."
-                )
 
 
 @dataclass(frozen=True)
 class Embedded:
     name = "embedded"
-    late_notes = ()
 
     def render(self, document: Path) -> None:
         formats = _formats(document.with_name("_metadata.yml"))
         executed = document.with_suffix(".executed.md")
-        executed.write_text(chunks.execute(document), encoding="utf-8")
+        _run_cells(document, executed)
         with ThreadPoolExecutor(1) as second_core:
             page = second_core.submit(
                 _pandoc, executed, document.with_suffix(".html"), "html", formats["html"]
@@ -65,58 +58,65 @@ class Embedded:
 
 
 @dataclass
-class Fallback:
-    """Takes the second engine where the first fails. After a render, `name` says which one did it."""
+class Engine:
+    """The program that renders, and with `--engine auto` the one that takes its place if it fails."""
 
-    first: Quarto | Embedded
-    second: Quarto | Embedded
-    late_notes: tuple[Note, ...] = ()
+    program: Quarto | Embedded
+    fallback: Quarto | Embedded | None = None
+    late_notes: tuple[Note, ...] = ()  # says so, once the fallback has taken over
 
     @property
     def name(self) -> str:
-        return (self.second if self.late_notes else self.first).name
+        return self.program.name
 
     def render(self, document: Path) -> None:
-        if self.late_notes:  # so that all documents of an edition look alike
-            return self.second.render(document)
+        """Write the page and the PDF. A fallback stays in use, so that an edition's documents look alike."""
         try:
-            self.first.render(document)
+            _render_with(self.program, document)
         except SterbefallError as failure:
-            for ending in (".html", ".pdf"):
-                document.with_suffix(ending).unlink(missing_ok=True)
+            if self.fallback is None:
+                raise
+            self.program, self.fallback = self.fallback, None
             try:
-                self.second.render(document)
+                _render_with(self.program, document)
             except SterbefallError as error:
-                raise SterbefallError(
-                    f"{failure}\nThe engine {self.second.name} failed too. {error}"
-                ) from None
-            text = f"Rendered with the engine {self.second.name} after all. {failure}"
-            self.late_notes = (Note("engine", text),)
+                raise SterbefallError(f"{failure}\nThe engine {self.name} failed too. {error}") from None
+            self.late_notes = (Note("engine", f"Rendered with the engine {self.name} after all. {failure}"),)
             announce(self.late_notes)
 
 
-Engine = Quarto | Embedded | Fallback
+def _render_with(program: Quarto | Embedded, document: Path) -> None:
+    # Neither a failed attempt nor an earlier render in the office's folder may pass for this one.
+    for ending in ENDINGS:
+        document.with_suffix(ending).unlink(missing_ok=True)
+    program.render(document)
+    if missing := [ending for ending in ENDINGS if not document.with_suffix(ending).is_file()]:
+        raise SterbefallError(
+            f"{program.name.capitalize()} wrote no {document.stem}{missing[0]}. "
+            "Check the formats in _metadata.yml."
+        )
 
 
 def choose(engine: str) -> tuple[Engine, tuple[Note, ...]]:
+    """Find the engine that `--engine` asks for, with the notes that tell the user of the choice."""
     check_choice(engine, "--engine", CHOICES)
     if engine == "embedded":
-        return Embedded(), ()
+        return Engine(Embedded()), ()
     try:
         quarto = _find_quarto()
     except SterbefallError as error:
         if engine == "quarto":
             raise SterbefallError(f"{error} Install it, set QUARTO_PATH, or use --engine embedded.") from None
-        return Embedded(), (Note("engine", f"Rendering with the embedded engine. {error}"),)
+        return Engine(Embedded()), (Note("engine", f"Rendering with the embedded engine. {error}"),)
     limit = (
         f"Quarto {quarto.version} keeps only the first PDF standard, PDF/A, and not PDF/UA as well. "
         f"That takes Quarto {_dotted(_SEVERAL_STANDARDS)}."
     )
     if engine == "quarto":
-        return quarto, (Note("engine", limit),) if quarto.has_one_standard else ()
+        return Engine(quarto), (Note("engine", limit),) if quarto.has_one_standard else ()
     if quarto.has_one_standard:
-        return Fallback(Embedded(), quarto), (Note("engine", f"Rendering with the embedded engine. {limit}"),)
-    return Fallback(quarto, Embedded()), (Note("engine", f"Rendering with Quarto {quarto.version}."),)
+        return Engine(Embedded(), quarto), (Note("engine", f"Rendering with the embedded engine. {limit}"),)
+    return Engine(quarto, Embedded()), (Note("engine", f"Rendering with Quarto {quarto.version}."),)
 
 
 def _find_quarto() -> Quarto:
@@ -126,7 +126,7 @@ def _find_quarto() -> Quarto:
         raise SterbefallError("Quarto was not found.")
     # The render runs in another folder.
     program = str(Path(quarto.path()).absolute()) if Path(quarto.path()).is_file() else quarto.path()
-    version = _run([program, "--version"], Path(), "Quarto").strip()
+    version = _run([program, "--version"], Path(), "Quarto").stdout.strip()
     if _numbers(version) < _OLDEST_QUARTO:
         raise SterbefallError(f"Quarto {version} is older than {_dotted(_OLDEST_QUARTO)}.")
     return Quarto(program, version)
@@ -152,6 +152,15 @@ def _own_kernel(folder: Path) -> dict[str, str]:
     (kernel / "kernel.json").write_text(json.dumps(about), encoding="ascii")
     paths = os.pathsep.join(filter(None, [str(kernel.parents[1]), os.environ.get("JUPYTER_PATH")]))
     return {"QUARTO_PYTHON": sys.executable, "JUPYTER_PATH": paths, "VIRTUAL_ENV": ""}
+
+
+def _run_cells(document: Path, target: Path) -> None:
+    """Run a template's Python in a process of its own, which can import whatever this one can."""
+    # With -P the folder of templates comes last in the search for modules, so that it can hide none.
+    command = [sys.executable, "-P", "-m", f"{__package__}.chunks", document.name, target.name]
+    paths = os.pathsep.join(map(os.path.abspath, [*sys.path, document.parent]))
+    done = _run(command, document.parent, "The template", PYTHONPATH=paths, PYTHONIOENCODING="utf-8")
+    print(done.stdout + done.stderr, end="", file=sys.stderr)  # what did not go into the page, as warnings
 
 
 def _formats(path: Path) -> dict[str, dict[str, Any]]:
@@ -216,7 +225,9 @@ def _several(options: dict[str, Any], key: str) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _run(command: Sequence[str], folder: Path, name: str, **environment: str) -> str:
+def _run(
+    command: Sequence[str], folder: Path, name: str, **environment: str
+) -> subprocess.CompletedProcess[str]:
     try:
         done = subprocess.run(
             command,
@@ -231,7 +242,7 @@ def _run(command: Sequence[str], folder: Path, name: str, **environment: str) ->
         raise SterbefallError(f"{name} could not be started from {command[0]}: {error.strerror}.") from None
     if done.returncode:
         raise SterbefallError(f"{name} failed:\n{_cause(done.stderr or done.stdout)}")
-    return done.stdout
+    return done
 
 
 def _cause(log: str) -> str:
