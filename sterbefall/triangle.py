@@ -177,11 +177,7 @@ def _cut(register: Register, start: int, as_of: int) -> tuple[int, tuple[Note, .
     if np.median(sent[:-1, cut : as_of - start].sum(axis=1)) < _FEWEST_MISSED:
         return as_of - start, ()
     since, last = (str(weeks.to_date(start + cut - back)) for back in (0, 1))
-    text = (
-        f"Nothing was reported from {since} to the as-of date, though those weekdays usually have reports. "
-        f"The estimate rests on the reports up to {last}. If there are newer ones, export the register again."
-    )
-    return cut, (Note("silent-last-days", text, {"since": since, "last": last}, lags=()),)
+    return cut, (Note("silent-last-days", {"since": since, "last": last}, lags=()),)
 
 
 def by_day(register: Register, weekly: Triangle, length: int, districts: Sequence[str] = ()) -> Ints:
@@ -262,16 +258,6 @@ def _check_size(shape: tuple[int, int, int]) -> None:
 
 
 def _left_out(early: int, late: int, start: str, max_delay: int) -> tuple[Note, ...]:
-    before = Note(
-        "early-deaths",
-        f"The register's reports cover the weeks from {start} on. Earlier deaths are not used: {early:,}.",
-        {"count": early, "first_week": start},
-        lags=(),
-    )
-    after = Note(
-        "late-reports",
-        f"Deaths reported more than {max_delay} weeks late (--max-delay) are not counted: {late:,}.",
-        {"count": late, "max_delay": max_delay},
-        lags=(),
-    )
+    before = Note("early-deaths", {"count": early, "first_week": start}, lags=())
+    after = Note("late-reports", {"count": late, "max_delay": max_delay}, lags=())
     return tuple(note for note, count in ((before, early), (after, late)) if count > 0)

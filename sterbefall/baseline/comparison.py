@@ -151,8 +151,4 @@ def coverage_notes(comparisons: Sequence[Comparison], settings: BaselineOptions)
     worst = comparisons[int(np.argmax(missed))]
     region = "" if worst.deaths.region == NO_REGION else f"{worst.deaths.region}, "
     where = f" ({region}ages {worst.group})" if len(comparisons) > 1 else ""
-    text = (
-        f"Poisson bounds are too narrow for these deaths: they would have missed {max(missed):.0%} of the "
-        f"reference weeks{where}. --bounds overdispersed allows for that."
-    )
-    return (Note("narrow-bounds", text),)
+    return (Note("narrow-bounds", {"share": float(max(missed)), "where": where}),)

@@ -131,13 +131,7 @@ def _errors(counts: Floats, years: Ints, settings: BaselineOptions) -> Floats:
 
 
 def _unsteady_notes(series: Series, fit: robust.Fit) -> list[Note]:
-    if fit.drift <= _UNSTEADY:
-        return []
-    text = (
-        f"{series.subject} change their level far more from year to year than mortality does, so the bounds "
-        "are wide and the expectation is doubtful. Check that all years are complete and cover the same area."
-    )
-    return [Note("unsteady-level", text, {"subject": series.subject})]
+    return [Note("unsteady-level", {"subject": series.subject})] if fit.drift > _UNSTEADY else []
 
 
 def _wave_notes(series: Series, years: Sequence[int], year: int) -> list[Note]:
@@ -152,9 +146,10 @@ def _wave_notes(series: Series, years: Sequence[int], year: int) -> list[Note]:
     # A small area's wave may be luck, so the shift must also exceed the Poisson noise of a year's total.
     if abs(with_waves - without) <= max(_MATERIAL * without, 2 * np.sqrt(without)):
         return []
-    text = (
-        f"{series.subject} had waves in the reference years, which move the expectation for {year} "
-        f"{'up' if with_waves > without else 'down'} by over {_MATERIAL:.0%}. "
-        "The method robust sets such weeks aside."
-    )
-    return [Note("reference-waves", text, {"subject": series.subject})]
+    direction = "up" if with_waves > without else "down"
+    return [
+        Note(
+            "reference-waves",
+            {"subject": series.subject, "year": year, "direction": direction, "share": _MATERIAL},
+        )
+    ]

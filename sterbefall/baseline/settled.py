@@ -37,8 +37,8 @@ def settled_deaths(
     if register.group is not None:
         keys["age"] = np.array(register.groups)[register.group[keep]]
     rows = pd.DataFrame({**keys, "count": merged.count})[(triangle.first_week <= week) & (week <= last)]
-    text = f"Reports{of_region} are still coming in for the weeks after {weeks.iso_label(last)}."
-    return rows.groupby(list(keys), as_index=False)["count"].sum(), Note("unsettled-weeks", text)
+    note = Note("unsettled-weeks", {"of_region": of_region, "last": weeks.iso_label(last)})
+    return rows.groupby(list(keys), as_index=False)["count"].sum(), note
 
 
 def last_settled_week(triangle: Triangle) -> int:

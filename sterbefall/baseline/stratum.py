@@ -109,14 +109,14 @@ def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note
 
 
 def fewer_note(series: Series, lacking: set[int], year: int, rest: str) -> Note:
-    text = f"{series.subject} do not cover {name_years(lacking)}, so {year} rests on {rest}."
-    return Note("fewer-reference-years", text, {"subject": series.subject})
+    return Note(
+        "fewer-reference-years",
+        {"subject": series.subject, "lacking": name_years(lacking), "year": year, "basis": rest},
+    )
 
 
 def filled_note(series: Series, days: Ints, year: int) -> Note:
     return Note(
         "reference-days-filled",
-        f"{series.subject} are unknown on {len(days)} of the days of the reference year {year}, first on "
-        f"{to_date(days[0])}. The mean of the nearest known days stands in.",
-        {"subject": series.subject},
+        {"subject": series.subject, "days": len(days), "year": int(year), "first": str(to_date(days[0]))},
     )

@@ -35,7 +35,6 @@ __all__ = ["NOT_RAISED", "RAISED", "TOO_EARLY", "Excess", "LeftOut", "assess", "
 DEFAULT_BASELINE = "robust"
 _WEEKS_SHOWN = 52
 _SPAN = ("first_week", "last_week")
-_NO_SECTION = "The publication has no section on expected deaths."
 
 
 @dataclass(frozen=True)
@@ -92,9 +91,7 @@ def assess(
         earlier = excess_band.weekly_history(history.deaths, ages, triangle.last_week)
         ratio = excess_band.mismatch(counts, earlier, triangle.last_week - triangle.max_delay)
         if ratio is not None:
-            size = f"The history has {ratio:.2f} times the register's deaths"
-            fix = "so it seems to be of another area. Check --history and --history-region."
-            return LeftOut(source, (Note("history-mismatch", f"{_NO_SECTION} {size}, {fix}"),))
+            return LeftOut(source, (Note("history-mismatch", {"ratio": round(float(ratio), 2)}),))
         # A history has no report dates and may know too much, so it only serves where the register cannot.
         counts = counts.combine_first(earlier)
     newest = int(drawn.columns[-1])
@@ -105,11 +102,10 @@ def assess(
             deaths, ages, newest - _WEEKS_SHOWN + 1, newest, settings, population
         )
     except TooFewYears as error:
-        text = f"{_NO_SECTION} {error} Earlier years can come from --history."
         facts = {"covered": list(map(int, error.covered)), "chosen": list(chosen or ())}
-        return LeftOut(source, (Note("too-few-years", text, facts),))
+        return LeftOut(source, (Note("too-few-years", facts | {"message": str(error)}),))
     except NoExpectation as error:
-        return LeftOut(source, (Note("no-expectation", f"{_NO_SECTION} {error}"),))
+        return LeftOut(source, (Note("no-expectation", {"message": str(error)}),))
     drawn = drawn.loc[:, drawn.columns.isin(band.table.index)]
     interval = drawn.quantile(tails(level)).set_axis(["lower", "upper"]).T
     course = band.table.assign(count=counts).join(interval)
@@ -178,7 +174,7 @@ def _excess(nowcast: Sequence[float] | Floats, baseline: Sequence[float]) -> dic
 
 def to_record(excess: Excess | LeftOut) -> dict[str, Any]:
     if isinstance(excess, LeftOut):
-        return {"shown": False, "reason": excess.notes[0].text, "history": excess.history}
+        return {"shown": False, "reason": excess.notes[0].published().text, "history": excess.history}
     entry = {
         "shown": True,
         "band": excess.band,

@@ -1,14 +1,13 @@
 """The reasons to hold an edition back. Gaps and cuts are found by the detector; the gate only decides."""
 
 from collections.abc import Sequence
-from typing import cast
 
 import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
 from sterbefall.errors import HeldBackError
-from sterbefall.notes import Note, listed
+from sterbefall.notes import Note
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.calendar import public_holidays
 from sterbefall.nowcasting.delays import INCOMPLETE
@@ -29,7 +28,7 @@ def export_faults(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> list[No
     day, date_notes = choose_as_of(nowcaster.register, as_of)
     holidays = public_holidays(nowcaster.options.holidays)
     notes = [*date_notes, *delivery_notes(nowcaster.triangle(day), allowed_for=True, holidays=holidays)]
-    absent = [cast(float, note.facts["share"]) for note in notes if note.kind in _IF_LARGE]
+    absent = [note.facts["share"] for note in notes if note.kind in _IF_LARGE]
     grave = _ALWAYS + (_IF_LARGE if sum(absent) >= _LARGE else ())
     return [note for note in notes if note.kind in grave]
 
@@ -38,17 +37,14 @@ def archive_faults(triangle: Triangle, sha256: str, newest: Edition, is_schedule
     """What is wrong beside the newest edition. A scheduled run names no date, and expects a new week."""
     if triangle.as_of < newest.as_of:
         date = str(weeks.to_date(newest.as_of))
-        text = f"The data date {weeks.to_date(triangle.as_of)} is older than the newest edition's, {date}."
-        return [Note("older-date", text, {"newest": date})]
+        return [Note("older-date", {"as_of": str(weeks.to_date(triangle.as_of)), "newest": date})]
     may_correct = triangle.as_of == newest.as_of and sha256 != newest.source["sha256"]
     is_stale = is_scheduled and triangle.last_week == newest.last_week and not may_correct
     return [*_fallen_counts(triangle, newest), *([nothing_new(newest)] if is_stale else [])]
 
 
 def nothing_new(newest: Edition) -> Note:
-    date = str(weeks.to_date(newest.as_of))
-    text = f"The export is stale: it has no finished week that the edition of {date} did not have."
-    return Note("nothing-new", text, {"edition": date})
+    return Note("nothing-new", {"edition": str(weeks.to_date(newest.as_of))})
 
 
 def _fallen_counts(triangle: Triangle, last: Edition) -> list[Note]:
@@ -66,10 +62,8 @@ def _fallen_counts(triangle: Triangle, last: Edition) -> list[Note]:
     before, now = int(published[marked].sum()), int((published - fall)[marked].sum())
     # Readers may be shown this, and the sum of a few tiny weeks would give a masked one away.
     is_safe = not (published - fall)[marked].between(1, (last.mask_below or 1) - 1).any()
-    size = f", from {before:,} to {now:,} deaths" if is_safe else ""
-    text = f"Counts published on {date} have fallen{size}, in {listed(labels[::-1])}."
     facts = {"edition": date, "weeks": labels, "before": before, "now": now if is_safe else None}
-    return [Note("counts-fell", text, facts)]
+    return [Note("counts-fell", facts)]
 
 
 def hold_back(faults: Sequence[Note], way_out: str) -> None:

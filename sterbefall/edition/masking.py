@@ -1,6 +1,5 @@
 """Hides small counts, and all that they could be worked out from. docs/groups.md gives the rules."""
 
-import re
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -22,7 +21,6 @@ _ESTIMATED = ["estimate", "lower", "upper", *QUANTILES]
 _LABELS = ["by", "group", "as_of", "week", "iso_week", "lag", "masked"]
 _BAND = ["expected", "band_lower", "band_upper"]
 _FROM_LOWER = ["lower", "excess_lower", "excess_percent_lower"]
-_COUNTING_NOTES = ("late-reports", "early-deaths", "blank-districts", "suspect-revision")
 
 
 def mask(edition: Edition, below: int = LOWEST_THRESHOLD, last: Edition | None = None) -> Edition:
@@ -30,22 +28,21 @@ def mask(edition: Edition, below: int = LOWEST_THRESHOLD, last: Edition | None =
     derived = _without_derived(edition, below)
     masked = replace(
         derived,
-        table=_estimates(_reworded(derived.table, edition.notes, below), below),
+        table=_estimates(_with_public_notes(derived.table, edition.notes, below), below),
         older=_estimates(derived.older, below),
         reported=_counts(edition.reported, below),
         earlier={day: _counts(counts, below) for day, counts in edition.earlier.items()},
         later={day: _counts(counts, below) for day, counts in edition.later.items()},
         illustration=derived.illustration and _illustration(derived.illustration, edition.districts, below),
         groups=_groups(edition.groups, below, pd.DataFrame() if last is None else last.groups),
-        notes=tuple(_note(note, below) for note in derived.notes),
-        forced=tuple(_note(note, below) for note in edition.forced),
+        notes=tuple(note.masked(below) for note in derived.notes),
+        forced=tuple(note.masked(below) for note in edition.forced),
         mask_below=below,
     )
     masked = _without_sums(replace(masked, excess=_excess(masked, _levels_below(edition, below), below)))
     if _blanks(masked) == _blanks(edition) and masked.notes == edition.notes:
         return masked
-    text = f"Counts below {below}, and figures from which they would follow, are masked in the files."
-    return replace(masked, notes=(*masked.notes, Note("masked", text, {"below": below}, lags=())))
+    return replace(masked, notes=(*masked.notes, Note("masked", {"below": below}, lags=())))
 
 
 def _is_small(values: Numbers, below: int) -> Numbers:
@@ -102,8 +99,7 @@ def _without_derived(edition: Edition, below: int) -> Edition:
         columns = _ESTIMATED if edition.method in BERLIN_METHODS else ["berlin_estimate"]
         left_out["table"] = edition.table.assign(**edition.table[columns].mask(averaged, axis=0))
     if left_out:
-        text = "Some figures on the method are left out, since masked counts would follow from them."
-        note = Note("masked-derived", text, {"parts": list(left_out)}, lags=())
+        note = Note("masked-derived", {"parts": list(left_out)}, lags=())
         edition = replace(edition, **left_out, notes=(*edition.notes, note))
     return _coarse(edition) if len(small) else edition
 
@@ -208,21 +204,12 @@ def _hidden(cells: pd.DataFrame, below: int) -> list[int]:
     return list(cells.index[hidden])
 
 
-def _note(note: Note, below: int) -> Note:
-    """Its count of deaths, or of the few `reports` that came in during a gap."""
-    fact = "count" if note.kind in _COUNTING_NOTES else "reports"
-    count = note.facts.get(fact)
-    if not isinstance(count, int) or not 0 < abs(count) < below:
-        return note
-    if fact == "reports":
-        text = re.sub(rf"\b{count:,} reports?\b", "a few reports", note.text)
-    else:  # the count is the last number of its text
-        text = re.sub(rf"^(.*)(?<![\w-]){count:,}(?!\w)", rf"\1fewer than {below}", note.text)
-    return replace(note, text=text, facts={**note.facts, fact: None})
+def _with_public_notes(table: pd.DataFrame, notes: tuple[Note, ...], below: int) -> pd.DataFrame:
+    """Writes the column `note` anew, from the masked and public form of each note that a row quotes."""
+    public = {note.text: note.masked(below).published().text for note in notes if note.text}
 
+    def rewritten(cell: str) -> str:
+        quoted = sorted((text for text in public if text in cell), key=cell.index)
+        return " ".join(public[text] for text in quoted)
 
-def _reworded(table: pd.DataFrame, notes: tuple[Note, ...], below: int) -> pd.DataFrame:
-    """The column `note` quotes the notes."""
-    for note in notes:
-        table = table.assign(note=table["note"].str.replace(note.text, _note(note, below).text))
-    return table
+    return table.assign(note=table["note"].map(rewritten, na_action="ignore"))

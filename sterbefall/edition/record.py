@@ -44,7 +44,7 @@ def to_json(edition: Edition) -> str:
         "table": to_rows(edition.table),
         "accuracy": edition.accuracy and _accuracy(edition.accuracy),
         "excess": excess.to_record(edition.excess),
-        "notes": [asdict(note) for note in edition.notes],
+        "notes": [_note(note) for note in edition.notes],
         "reported": by_week(edition.reported),
         "earlier": {_date(day): by_week(counts) for day, counts in edition.earlier.items()},
         "later": {_date(day): by_week(counts) for day, counts in edition.later.items()},
@@ -53,10 +53,17 @@ def to_json(edition: Edition) -> str:
         **{name: to_rows(getattr(edition, name)) for name in _TABLES},
         "names": edition.names,
         "revisions": edition.revisions and _revisions(edition.revisions),
-        "forced": [asdict(note) for note in edition.forced],
+        "forced": [_note(note) for note in edition.forced],
         "correction": edition.correction and asdict(edition.correction),
     }
     return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False, default=str) + "\n"
+
+
+def _note(note: Note) -> dict[str, Any]:
+    """A record is a public file, so it has only the kind of a private note."""
+    if not note.entry.public:
+        return {"kind": note.kind}
+    return {name: getattr(note.published(), name) for name in ("kind", "text", "facts", "lags")}
 
 
 def _accuracy(measured: Accuracy) -> dict[str, Any]:
@@ -114,8 +121,9 @@ def _edition(record: dict[str, Any]) -> Edition:
 
 
 def _read_note(entry: dict[str, Any]) -> Note:
-    lags = entry.get("lags")
-    return Note(entry["kind"], entry["text"], entry.get("facts", {}), None if lags is None else tuple(lags))
+    """A note keeps its stored text, since the catalogue may no longer have its kind or its facts."""
+    lags, text = entry.get("lags"), entry.get("text", f"[{entry['kind']}]")
+    return Note(entry["kind"], entry.get("facts", {}), None if lags is None else tuple(lags), text)
 
 
 def _read_accuracy(tested: dict[str, Any]) -> Accuracy:

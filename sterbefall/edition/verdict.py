@@ -46,5 +46,10 @@ def averaged_weeks(estimate: Estimate) -> list[int]:
         return estimate.weeks.tolist()
     rules = estimate.parameters.rules if estimate.parameters else ()
     lags = {rule.lag for rule in rules if rule.estimator == "moving-average"}
-    lags |= {lag for note in estimate.notes if note.kind == "average-stands-in" for lag in note.lags or ()}
+    lags |= {
+        lag
+        for note in estimate.notes
+        if note.kind in ("average-stands-in", "mean-stands-in")
+        for lag in note.lags or ()
+    }
     return [estimate.triangle.last_week - lag for lag in sorted(lags)]

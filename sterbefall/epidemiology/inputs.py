@@ -94,8 +94,7 @@ def read_series(
     value = _first_of([column.name for column in values], table.frame, name)
     frame, notes = _own_states(table.frame, regions, name)
     if blank := int(frame[value].isna().sum()):
-        text = f"{name} has {blank:,} empty cell(s). Their days or weeks are left out."
-        notes.append(Note("series_blank", text, {"count": blank}))
+        notes.append(Note("series_blank", {"name": name, "count": blank}))
     wide = _by_age(frame, time, value, name)
     span, to_end = _TIMES[time]
     last_day = weeks.to_days(wide.index) + to_end
@@ -123,8 +122,7 @@ def _own_states(frame: pd.DataFrame, regions: Regions, name: str) -> tuple[pd.Da
         )
     own = frame["state"].isin(regions.states)
     others = ", ".join(frame.loc[~own, "state"].unique()[:20])
-    text = f"{name} has rows for {others}, which is no state of the regions file. They are left out."
-    return frame[own], [Note("series_other_states", text)] if others else []
+    return frame[own], [Note("series_other_states", {"name": name, "states": others})] if others else []
 
 
 def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFrame:
@@ -250,8 +248,7 @@ def _check_regions(frame: pd.DataFrame, name: str) -> None:
 
 def _absent_terms(frame: pd.DataFrame) -> list[Note]:
     absent = [column for column in ("state", "lat", "lon", "density") if column not in frame]
-    text = f"The regions file has no column {', '.join(absent)}, so R is smoothed without."
-    return [Note("absent_terms", text, {"columns": absent})] if absent else []
+    return [Note("absent_terms", {"columns": absent})] if absent else []
 
 
 def _case_rows(frame: pd.DataFrame, regions: Regions, name: str) -> CaseRows:
@@ -270,8 +267,7 @@ def _case_rows(frame: pd.DataFrame, regions: Regions, name: str) -> CaseRows:
 
 def _blank_deaths(frame: pd.DataFrame) -> list[Note]:
     count = int(frame["deaths"].isna().sum()) if "deaths" in frame else 0
-    text = f"The deaths of the cases file have {count:,} empty cell(s). Those days do not enter the fatality."
-    return [Note("series_blank", text, {"count": count})] if count else []
+    return [Note("deaths_blank", {"count": count})] if count else []
 
 
 def _case_deaths(frame: pd.DataFrame, rows: CaseRows) -> Series | None:
@@ -292,6 +288,5 @@ def _match_ages(series: Series, ages: Series | None, option: str) -> tuple[Serie
             f"The {option} series has the age groups {', '.join(series.groups)}, but the cases by age have "
             f"{', '.join(ages.groups)}. Use the same groups in both."
         )
-    text = f"The age groups of the {option} series were added up. To use them, give the cases by age (ages)."
     summed = replace(series, values=series.values.sum(axis=0, keepdims=True), groups=(ALL_AGES,))
-    return summed, [Note("ages_added_up", text)]
+    return summed, [Note("ages_added_up", {"series": option})]

@@ -121,28 +121,14 @@ def remarks(projection: Projection, calibrate: bool) -> Iterator[Note]:
     yield from fit.notes
     yield _assumptions(fit)
     if projection.assumed:
-        text = (
-            f"Without a series, these rest on assumed probabilities and give an order of magnitude at best: "
-            f"{', '.join(projection.assumed)}. Give --hospital, --icu and --deaths where you have them."
-        )
-        yield Note("assumed_level", text, {"quantities": projection.assumed})
+        yield Note("assumed_level", {"quantities": projection.assumed})
     yield from _series_notes(fit)
     if fit.severity.deaths_by_case:
-        days = fit.settings.reporting.deaths_settled
-        text = (
-            f"Deaths in the cases file are taken as dated by the case's report, so the newest {days} days "
-            "are left unread. A deaths series by date of report gives a more current fatality."
-        )
-        yield Note("deaths_by_case", text, {"days": days})
+        yield Note("deaths_by_case", {"days": fit.settings.reporting.deaths_settled})
     if fit.severity.cut:
-        text = (
-            "A series counts more people than the stage before it holds, so beds or deaths come out too low. "
-            "Check that all files cover the same area, or raise the assumed [branching] values."
-        )
-        yield Note("probability_cut", text)
+        yield Note("probability_cut")
     if calibrate and not projection.calibrated:
-        text = "With too few past errors to calibrate on, the bounds are the paper's, which hold less often."
-        yield Note("not_calibrated", text)
+        yield Note("not_calibrated")
 
 
 def _assumptions(fit: Fit) -> Note:
@@ -151,13 +137,13 @@ def _assumptions(fit: Fit) -> Note:
     assumed = ["the under-reporting", "all durations", *(f"the share {share}" for share in shares)]
     if not fit.outlook.country.model.effect_estimated:
         assumed.append("the effect of measures")
-    return Note("assumed", f"Assumed, not estimated: {', '.join(assumed)}.")
+    return Note("assumed", {"assumed": assumed})
 
 
 def _series_notes(fit: Fit) -> Iterator[Note]:
     data, severity = fit.data, fit.severity
     if data.ages and severity.groups == (ALL_AGES,):
-        yield _unused("ages")
+        yield Note("series_unused", {"series": "ages"})
     settled = fit.settings.reporting.admissions_settled
     for name, series, unread in (
         ("hospital", data.admissions, settled),
@@ -166,16 +152,9 @@ def _series_notes(fit: Fit) -> Iterator[Note]:
     ):
         evidence = None if name == "deaths" and severity.deaths_by_case else severity.evidence.get(name)
         if series and not evidence:
-            yield _unused(name)
+            yield Note("series_unused", {"series": name})
         elif series and evidence and evidence.last_day < fit.as_of - unread - STALE_DAYS:
-            date = weeks.to_date(evidence.last_day).isoformat()
-            text = f"The {name} series ends on {date}, so its probability may be out of date."
-            yield Note("series_stale", text, {"series": name, "date": date})
-
-
-def _unused(name: str) -> Note:
-    text = f"The {name} series has no values between the first case and the as-of date, and was not used."
-    return Note("series_unused", text, {"series": name})
+            yield Note("series_stale", {"series": name, "date": str(weeks.to_date(evidence.last_day))})
 
 
 def weekly(projection: Projection) -> Floats:

@@ -39,7 +39,7 @@ def _read(data: Data, value: Column, option: str, notes: list[Note]) -> Dated:
             f"{option} needs the columns date and {value.name}. Options for reading apply to the register "
             f"alone, so mend this in the file itself: {error}"
         ) from None
-    notes += [Note("covariate-file", f"{option}: {note.text}", lags=()) for note in table.notes]
+    notes += [Note("covariate-file", {"option": option, "note": note.text}, lags=()) for note in table.notes]
     if value is _TEMPERATURE:  # a dash means 0 in a table of counts, but not of degrees
         table.frame.loc[~table.frame[written.name].str.contains(r"\d"), value.name] = np.nan
     return _dated(table, value.name, option)

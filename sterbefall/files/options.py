@@ -91,8 +91,8 @@ def settle(options: Mapping[str, Any], kind: type = ReadOptions) -> Dialect:
     )
 
 
-def unadvised(text: str) -> str:
-    """Without the sentences that name a reading option."""
+def _without_advice(text: str) -> str:
+    """Takes the sentences that name a reading option out of an error message."""
     flags = "|".join(name.replace("_", "-") for name in ReadOptions.__annotations__)
     return "".join(
         part for part in re.split(r"(?<=[.)])(?=\s+[A-Z-])", text) if not re.search(f"--({flags})", part)
@@ -105,7 +105,7 @@ def without_options(advice: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        text = unadvised(str(error))
+        text = _without_advice(str(error))
         raise error if text == str(error) else InputError(f"{text} {advice}") from None
 
 

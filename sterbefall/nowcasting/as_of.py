@@ -21,8 +21,7 @@ def choose_as_of(register: Register, as_of: weeks.DateLike | None) -> tuple[int,
     if not _deaths_have_ended(register, day):
         return day, ()
     day = _monday_after_deaths(register)
-    text = f"{_ended(register)} So the as-of date is {weeks.to_date(day)}; choose another with --as-of."
-    return day, (Note("deaths-end", text, {"as_of": str(weeks.to_date(day))}, lags=()),)
+    return day, (Note("deaths-end", {"cause": _ended(register), "as_of": str(weeks.to_date(day))}, lags=()),)
 
 
 def next_reporting_day(register: Register) -> int:

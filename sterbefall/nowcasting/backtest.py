@@ -7,7 +7,7 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
-from sterbefall.notes import Note, listed
+from sterbefall.notes import Note
 from sterbefall.nowcasting.delays import SHORTEST_HISTORY, settling_time
 from sterbefall.nowcasting.estimate import PROBABILITIES, QUANTILES
 from sterbefall.triangle import Triangle
@@ -53,12 +53,10 @@ class Replay:
 
     def _note(self, alike: list[Refusal]) -> Note:
         dates, last = [str(weeks.to_date(refusal.as_of)) for refusal in alike], alike[-1]
-        text = (
-            f"The back-test leaves out {len(dates)} of {self.dates} dates on which {last.method} refused "
-            f"({listed(dates, 3)}). The reason on {dates[-1]}: {last.reason}"
-        )
         facts = {"method": last.method, "reason": last.kind, "count": len(dates), "of": self.dates}
-        return Note("refused-dates", text, facts, lags=())
+        return Note(
+            "refused-dates", facts | {"dates": dates, "last": dates[-1], "message": last.reason}, lags=()
+        )
 
 
 def backtest_days(latest: Triangle, as_of: int, start: int | None, end: int | None, days_apart: int) -> range:

@@ -60,10 +60,10 @@ def calendar_notes(region: str | None) -> list[Note]:
     name = Locale("en").territories.get(calendar.country, calendar.country)
     if calendar.subdiv:
         name = f"{_states(calendar).get(calendar.subdiv, calendar.subdiv)}, {name}"
-    text = f"--holidays {region} chose the public holidays of {name}."
-    if not calendar.subdiv and (state := _states(public_holidays("DE")).get(calendar.country)):
-        text += f" For {state}, give DE-{calendar.country}."
-    return [Note("holiday-calendar", text, {"country": calendar.country, "state": calendar.subdiv}, lags=())]
+    # A code such as BE names both a country and a German state.
+    state = "" if calendar.subdiv else _states(public_holidays("DE")).get(calendar.country, "")
+    facts = {"region": region, "name": name, "country": calendar.country, "german_state": state}
+    return [Note("holiday-calendar", facts, lags=())]
 
 
 def _states(calendar: Any) -> dict[str, str]:

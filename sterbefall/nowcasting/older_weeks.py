@@ -55,10 +55,7 @@ def _by_ladder(estimate: Estimate, older: Ints) -> Estimate:
     reported, share = triangle.reported_at(older), completeness(triangle)[::-1][older]
     missing = reported.clip(0) * (1 / np.where(share > 0, share, 1) - 1)
     last = int(estimate.lags[-1])
-    text = f"{estimate.method} ends at lag {last}. Older weeks are scaled up by the share that is usually in."
-    note = Note(
-        "ladder-stands-in", text, {"method": estimate.method, "last_lag": last}, tuple(older.tolist())
-    )
+    note = Note("ladder-stands-in", {"method": estimate.method, "last_lag": last}, tuple(older.tolist()))
     added = {
         "lags": older,
         "point": reported + missing,

@@ -138,11 +138,11 @@ def _alphas(alpha: Numbers) -> Sequence[float | None]:
 
 
 def _unsmoothed(smoothed: smoothers.Smoothed, given: Numbers) -> list[notes.Note]:
-    text = (
-        f"With the alpha that predicts best, {smoothed.alpha or 0:.2g}, the trend is nearly the series. "
-        "For a smoother one, give alpha a smaller value, or several to compare."
+    return (
+        [notes.Note("close-trend", {"alpha": smoothed.alpha})]
+        if given is None and (smoothed.alpha or 0) > _HUGGING
+        else []
     )
-    return [notes.Note("close-trend", text)] if given is None and (smoothed.alpha or 0) > _HUGGING else []
 
 
 def _smooth(

@@ -89,8 +89,6 @@ def _band(adjusted: Floats, trend: Floats, slopes: Floats, reach: Ints) -> tuple
             # Of n errors, the k-th smallest holds the next one with a probability of k / (n + 1).
             band[step] = np.quantile(errors, min(SHARE * (1 + 1 / len(changes)), 1), method="inverted_cdf")
             tested += len(changes) >= _FEWEST_ERRORS
-    text = (
-        f"The series is too short to test a forecast of {tested + 1} steps or more, so from there on the "
-        "band is likely too narrow. Add values, forecast fewer steps, or give your own band."
-    )
-    return np.maximum.accumulate(band), (Note("narrow-band", text),) * (tested < len(reach))
+    return np.maximum.accumulate(band), (Note("narrow-band", {"steps": tested + 1}),) if tested < len(
+        reach
+    ) else ()

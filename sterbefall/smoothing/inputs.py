@@ -149,7 +149,7 @@ def _one_series(rows: pd.DataFrame, wanted: str | None, source: str, notes: list
             raise InputError(
                 f"{source} has several series. Choose with --value among: {labels.listing(regions)}."
             )
-        notes.append(Note("reading", f"The series is that of {whole[0]}. --value chooses another."))
+        notes.append(Note("series-chosen", {"region": whole[0]}))
         rows = rows[rows["region"] == whole[0]]
     if rows.duplicated(["part", "period", "age", "sex"]).any() or (rows["count"].dropna() % 1).any():
         return rows
@@ -174,9 +174,5 @@ def _in_order(
             "Add what is missing (0 if there were none), or shorten the series."
         )
     empty = len(values) - len(known)
-    notes = (
-        [Note("empty-ends", f"Empty values at the ends of the series are left out: {empty}.")]
-        if empty
-        else []
-    )
+    notes = [Note("empty-ends", {"count": empty})] if empty else []
     return Series(name, unit, int(known.index[0]), known.to_numpy(float)), notes

@@ -19,7 +19,7 @@ MONDAY, WEDNESDAY, FRIDAY = 0, 2, 4
 
 def note(kind, **facts):
     """The one place where these tests make a note."""
-    return Note(kind, f"A note of the kind {kind}.", facts)
+    return Note(kind, facts, stored_text=f"A note of the kind {kind}.")
 
 
 def kinds(notes):

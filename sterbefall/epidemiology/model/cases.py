@@ -54,16 +54,12 @@ def _span(day: Ints, cases: Floats, as_of: int) -> tuple[int, int]:
 
 
 def _late_end(last: int, as_of: int) -> list[Note]:
-    if last == as_of - 1:
-        return []
-    date = weeks.to_date(last).isoformat()
-    return [Note("cases_end_early", f"The cases end on {date}; all later days are forecast.", {"date": date})]
+    return [] if last == as_of - 1 else [Note("cases_end_early", {"date": str(weeks.to_date(last))})]
 
 
 def _repeats(listed: Ints) -> list[Note]:
     count = int((listed > 1).sum())
-    text = f"{count:,} pairs of day and region have several rows, which were added up."
-    return [Note("repeated_rows", text, {"count": count})] if count else []
+    return [Note("repeated_rows", {"count": count})] if count else []
 
 
 def _fill_gaps(grid: Floats, listed: np.ndarray, lists_zeros: bool, first: int) -> list[Note]:
@@ -71,20 +67,12 @@ def _fill_gaps(grid: Floats, listed: np.ndarray, lists_zeros: bool, first: int) 
     gap = ~listed if lists_zeros else np.broadcast_to(~listed.any(axis=0), listed.shape)
     notes = []
     if zeros := int((~listed & ~gap).sum()):
-        text = (
-            f"The cases file lists no zeros, so {zeros:,} pairs of day and region without a row count as 0."
-        )
-        notes.append(Note("absent_zeros", text, {"count": zeros}))
+        notes.append(Note("absent_zeros", {"count": zeros}))
     days = np.flatnonzero(gap.any(axis=0))
     for day in days[days >= 7]:
         grid[gap[:, day], day] = np.maximum(grid[gap[:, day], day - 7], 0)
     if len(days):
-        date = weeks.to_date(first + days[-1]).isoformat()
-        text = (
-            f"Rows are missing on {len(days):,} day(s), last on {date}. "
-            "The region's count of a week earlier stands in. Add rows with 0 if there were no cases."
-        )
-        notes.append(Note("missing_days", text, {"count": len(days), "date": date}))
+        notes.append(Note("missing_days", {"count": len(days), "date": str(weeks.to_date(first + days[-1]))}))
     return notes
 
 
@@ -95,19 +83,14 @@ def _settle_corrections(grid: Floats) -> list[Note]:
         return []
     kept = np.minimum.accumulate(grid.cumsum(axis=1)[:, ::-1], axis=1)[:, ::-1]
     grid[:] = np.diff(np.maximum(kept, 0), axis=1, prepend=0)
-    text = f"{count:,} negative count(s) were taken off the region's preceding days."
-    return [Note("negative_cases", text, {"count": count})]
+    return [Note("negative_cases", {"count": count})]
 
 
 def _silent_regions(grid: Floats, regions: Regions) -> list[Note]:
     silent = np.flatnonzero(grid[:, -21:].sum(axis=1) == 0)
     if not len(silent):
         return []
-    text = (
-        f"{len(silent):,} region(s), such as {regions.ids[silent[0]]}, had no case in the last three weeks. "
-        "The model imports no infections, so it forecasts none there."
-    )
-    return [Note("silent_regions", text, {"count": len(silent)})]
+    return [Note("silent_regions", {"count": len(silent), "example": regions.ids[silent[0]]})]
 
 
 def weekday_pattern(cases: Floats) -> Floats:

@@ -71,11 +71,7 @@ def fit_model(data: Observations, settings: Assumptions, as_of: int, weeks: int)
     course = Course(settings.stages, severity.branches.shares() @ severity.mix)
     past = seir.fit_into_population(even[:, :-1], regions.population, course)
     if full := int((past < even[:, :-1] - 1e-9).any(axis=1).sum()):
-        text = (
-            f"In {full:,} region(s) the infections would exceed the susceptible people, and were cut. "
-            "Check the population, and lower the under-reporting or the days of immunity."
-        )
-        notes.append(Note("population_exhausted", text, {"count": full}))
+        notes.append(Note("population_exhausted", {"count": full}))
     return Fit(
         data, settings, as_of, days, cases, factor, index, outlook, severity, course, past, tuple(notes)
     )

@@ -135,7 +135,5 @@ def _zone(
     if not any(minute >= 22 * 60 for _, minute in moments):
         return None, ()
     if all(_local(day, minute, _CENTRAL_EUROPE).time() == dt.time() for day, minute in moments):
-        text = f"The times in {name} are Central European midnights written in UTC, and were read as such."
-        return _CENTRAL_EUROPE, (Note("time-zone", f"{text} --timezone UTC takes the dates as written."),)
-    text = f"The times in {name} are in UTC, and their dates were taken as written."
-    return None, (Note("time-zone", f"{text} For local dates, give --timezone {_CENTRAL_EUROPE}."),)
+        return _CENTRAL_EUROPE, (Note("local-midnights", {"column": name}),)
+    return None, (Note("time-zone", {"column": name, "zone": _CENTRAL_EUROPE}),)

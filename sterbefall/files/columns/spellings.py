@@ -40,13 +40,5 @@ def _usual(spellings: Counter[str]) -> str:
 
 
 def _note(merged: dict[str, list[str]], name: str) -> Note:
-    examples = [
-        f"{label} ({', '.join(map(repr, sorted(merged[label])[:4]))})" for label in sorted(merged)[:5]
-    ]
-    more = f" and {len(merged) - 5} more" if len(merged) > 5 else ""
-    return Note(
-        "merged-districts",
-        f"In the column {name}, names that differ only in case, spaces or Unicode form were merged: "
-        f"{'; '.join(examples)}{more}.",
-        {"count": len(merged), "names": sorted(merged), "column": name},
-    )
+    examples = [f"{label} ({', '.join(map(repr, sorted(merged[label])[:4]))})" for label in sorted(merged)]
+    return Note("merged-districts", {"count": len(merged), "column": name, "examples": examples})

@@ -105,11 +105,7 @@ def find_tables(
         raise MissingColumnError(
             request.complaint(best.header, best.page.name), [c.name for c in request.missing(best.header)]
         )
-    notes = [
-        Note("unread-sheet", f"{table.page.name} holds dates but lacks the columns, and was not read.")
-        for table in others
-        if _holds_dates(table.page)
-    ]
+    notes = [Note("unread-sheet", {"sheet": table.page.name}) for table in others if _holds_dates(table.page)]
     return fitting, notes
 
 

@@ -31,7 +31,7 @@ _REPORT = Column(
     REPORT.name, "date", tuple(name for name in (*REPORT.synonyms, *REPORT.aliases) if name not in DATA_DATES)
 )
 _MOST_SHEETS = 4  # that are opened to tell a register from a published workbook
-_RECORDS = Note("one-row-a-death", "Each row is counted as one death.")
+_RECORDS = Note("one-row-a-death")
 
 
 def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: Dialect) -> Rows:
@@ -115,7 +115,10 @@ def from_register(
         register, day = register.reported_before(weeks.monday_of(weeks.week_of(as_of))), min(day, as_of)
     rows, notes = (
         [],
-        [replace(note, text=note.text.replace(" or give --as-of", "")) for note in register.notes],
+        [
+            replace(note, facts={**note.facts, "takes_as_of": False}) if note.kind == "lone-reports" else note
+            for note in register.notes
+        ],
     )
     for region, keep in districts.select(register, wanted, unread).items():
         settled, note = settled_deaths(register, keep, day, region)

@@ -15,7 +15,7 @@ from sterbefall.files.official.age_counts import tally
 from sterbefall.files.official.death_rows import from_register, read_rows
 from sterbefall.files.official.districts import Wanted
 from sterbefall.files.official.tables import Rows
-from sterbefall.files.options import Data, Dialect, ReadOptions, settle, unadvised, without_options
+from sterbefall.files.options import Data, Dialect, ReadOptions, settle, without_options
 from sterbefall.files.sources.sources import gather
 from sterbefall.notes import Note
 from sterbefall.register import Origin, Register
@@ -60,7 +60,7 @@ def read_history(data: Data, as_of: int, region: str | None = None) -> History:
         raise InputError(f"{name} has no deaths before {weeks.to_date(end)}. Give a file of earlier years.")
     deaths = _by_region(before, names, name)[0]
     notes = [
-        Note("history", f"History: {unadvised(note.text)}", lags=()) for note in _notes(source, [deaths])
+        Note("history", {"note": note.without_advice().text}, lags=()) for note in _notes(source, [deaths])
     ]
     return History(deaths, source.origin, tuple(notes))
 
@@ -79,11 +79,7 @@ def _names(region: str | Sequence[str] | None) -> tuple[str, ...] | None:
 def _notes(source: Rows, found: Sequence[Deaths]) -> tuple[Note, ...]:
     notes = [*source.notes, *(note for deaths in found for note in _doubts(deaths))]
     if (name := found[0].region) != NO_REGION and (source.frame["region"] == NO_REGION).all():
-        text = (
-            f"{source.origin.name} has no region or district {name!r}, so ALL its deaths are taken as "
-            f"those of {name}. Check that the file covers just that area."
-        )
-        notes.insert(0, Note("district-column", text))
+        notes.insert(0, Note("region-assumed", {"file": source.origin.name, "region": name}))
     return tuple(notes)
 
 
@@ -113,15 +109,10 @@ def _doubts(deaths: Deaths) -> list[Note]:
     unknown = np.flatnonzero(np.isnan(deaths.total) | np.isnan(deaths.by_age).any(axis=1))
     gaps = unknown[(unknown > known[0]) & (unknown < known[-1])] if len(known) else known
     if len(gaps):
-        text = (
-            f"Counts{deaths.of_region} are missing for {len(gaps)} of the days, first for "
-            f"{weeks.to_date(deaths.first_day + gaps[0])}. They are taken as unknown, not as zero."
+        first = str(weeks.to_date(deaths.first_day + gaps[0]))
+        notes.append(
+            Note("missing-counts", {"of_region": deaths.of_region, "days": len(gaps), "first": first})
         )
-        notes.append(Note("missing-counts", text))
     if deaths.bands and (apart := round(np.nansum(np.abs(deaths.total - deaths.by_age.sum(axis=1))))):
-        text = (
-            f"The ages{deaths.of_region} differ from their total by {apart:,} deaths, as when an age is "
-            "unknown. Only the age group all follows the total."
-        )
-        notes.append(Note("ages-and-total", text))
+        notes.append(Note("ages-and-total", {"of_region": deaths.of_region, "count": apart}))
     return notes

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,16 +12,13 @@ from sterbefall.baseline.deaths import NO_REGION, Population
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels, tables
 from sterbefall.files.official.age_counts import tally
-from sterbefall.files.options import Data, ReadOptions, settle, unadvised
+from sterbefall.files.options import Data, ReadOptions, settle
 from sterbefall.files.sources.sources import gather
 from sterbefall.files.table.header import Column
 from sterbefall.notes import Note
 
 _HEADERS = ("bevölkerung", "bevölkerungsstand", "einwohner", "count", "anzahl", "OBS_VALUE", "value", "wert")
 _POPULATION = Column("population", "integer", _HEADERS, blank=True)
-_YEAR_ONLY = Note(
-    "population-date", "The population has years but no dates, and is taken to be that of 1 January."
-)
 
 
 def split_options(reading: Any) -> tuple[Any, Any]:
@@ -47,7 +43,7 @@ def read_population(
         table = tables.read_rows(gather(data), request, settings)
     except InputError as error:
         raise InputError(re.sub(r"(--column '?)(?!population|NAME)", r"\1population_", str(error))) from None
-    name, notes = table.origin.name, tuple(replace(note, text=unadvised(note.text)) for note in table.notes)
+    name, notes = table.origin.name, tuple(note.without_advice() for note in table.notes)
     dated, more = _with_years(table.frame, name)
     rows = dict(list(dated.groupby("region")))
     if list(regions) == [NO_REGION] and NO_REGION not in rows:
@@ -68,17 +64,14 @@ def read_population(
 def _with_years(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """The period is the year at whose start the people were counted."""
     if (frame["unit"] == "year").all():
-        return frame.assign(period=frame["date"].dt.year), (_YEAR_ONLY,)
+        return frame.assign(period=frame["date"].dt.year), (Note("population-date"),)
     dates = frame["date"].dt
     usable = dates.is_year_start | dates.is_year_end
     if not usable.any():
         raise InputError(
             f"{name} has no population at 1 January or 31 December. Give it for one of these days."
         )
-    text = (
-        f"The population of days other than 1 January and 31 December is not used: {(~usable).sum():,} rows."
-    )
-    notes = () if usable.all() else (Note("population-dates", text),)
+    notes = () if usable.all() else (Note("population-dates", {"rows": int((~usable).sum())}),)
     return frame.assign(period=dates.year + dates.is_year_end)[usable].astype({"period": np.int64}), notes
 
 

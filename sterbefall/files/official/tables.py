@@ -25,7 +25,7 @@ from sterbefall.files.table.header import FOR_TOTALS, Column, Request
 from sterbefall.files.table.scan import Scan, further_categories, scan
 from sterbefall.files.table.sums import cross_counts
 from sterbefall.files.table.typed import typed_table
-from sterbefall.notes import Note, listed
+from sterbefall.notes import Note
 from sterbefall.register import Origin
 
 _HEADERS = {
@@ -159,21 +159,21 @@ def _best_tables(cells: Scan, unit: np.ndarray) -> tuple[Mask, list[Note]]:
         own = [code for (item, code), top in best.items() if item == part.item and top == rank]
         keep[cells.rows_of(number)] = np.isin(region[cells.rows_of(number)], own)
     used = [part.name for number, part in enumerate(cells.parts) if keep[cells.rows_of(number)].any()]
-    text = f"Of {len(ranks)} tables, these are read: {listed(used, separator='; ')}. --sheet chooses others."
-    return keep, [Note("reading", text)] if len(used) < len(ranks) else []
+    return keep, [Note("tables-chosen", {"count": len(ranks), "names": used})] if len(used) < len(
+        ranks
+    ) else []
 
 
 def _left_out(unit: np.ndarray, counts: Cells) -> list[Note]:
     notes = []
     if (unit == "sum").any():
-        notes.append(Note("total-rows", f"Rows of totals are left out: {(unit == 'sum').sum():,}."))
+        notes.append(Note("period-totals", {"rows": int((unit == "sum").sum())}))
     numbers = [counts.texts[code].split(" ")[0] for code in counts.codes[unit == "unknown"]]
     if deaths := sum(int(text) for text in numbers if text.isdecimal()):
-        text = f"Rows of an unknown week (W99) are left out. Their counts, totals too, sum to {deaths:,}."
-        notes.append(Note("reading", text))
+        notes.append(Note("unknown-week", {"count": deaths}))
     flagged = [bool(FLAGGED.fullmatch(clean(text))) for text in counts.texts]
     if size := int(counts.weights()[flagged].sum()):
-        notes.append(Note("reading", f"Counts with a flag, such as p for provisional, are used: {size:,}."))
+        notes.append(Note("flagged-counts", {"count": size}))
     return notes
 
 
@@ -216,6 +216,5 @@ def _only_totals(rows: Rows) -> Rows:
         counts = cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names))
         if (total := labels.total_among(counts, list(names))) is not None:
             frame = frame[codes == total]
-            text = f"Of the column {name.removeprefix(FOR_TOTALS)}, only the total {names[total]!r} is read."
-            notes.append(Note("total-rows", text))
+            notes.append(Note("only-total", {"column": name.removeprefix(FOR_TOTALS), "label": names[total]}))
     return replace(rows, frame=frame, notes=tuple(notes))

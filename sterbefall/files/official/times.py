@@ -125,9 +125,8 @@ def _whole_weeks(rows: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[Note
     pieces = rows[turns].groupby(_KEYS)
     joined = rows[turns].assign(count=pieces["count"].transform(lambda counts: counts.sum(skipna=False)))
     joined["count"] = joined["count"].where(rows[turns].groupby("period")["year"].transform("nunique") == 2)
-    text = "The weeks are cut at New Year. Their two pieces are joined, and a week that lacks one is unknown."
     rows = pd.concat([rows[~turns], joined.drop_duplicates(_KEYS)])
-    return rows.assign(unit=rows["unit"].replace("cut", "week")), [Note("reading", text)]
+    return rows.assign(unit=rows["unit"].replace("cut", "week")), [Note("cut-weeks")]
 
 
 def _refuse_stretched(weekly: pd.DataFrame, sums: pd.Series, usual: pd.Series, name: str) -> None:

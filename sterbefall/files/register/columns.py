@@ -158,5 +158,4 @@ def check_choice(part: Part, request: Request) -> list[Note]:
     rivals = [name for name in unused(part).values() if key(name) in map(key, DISTRICT.aliases[:4])]
     if not rivals or DISTRICT.name in request.chosen or DISTRICT.name not in part.places:
         return []
-    text = f"The districts are those of the column {part.heading(DISTRICT.name)}."
-    return [Note("district-column", f"{text} For the other, give --column district={rivals[0]}.")]
+    return [Note("district-column", {"column": part.heading(DISTRICT.name), "other": rivals[0]})]

@@ -66,11 +66,13 @@ def weeks_of(weekday: int, anchor: str | None, lead: int, heading: str) -> tuple
             f"All dates in {heading} are {day}s, and the rows do not show which weeks they stand for. Give "
             f"--week-dated last if a week ends on its {day}, or --week-dated first if it begins on it."
         )
-    text = (
-        f"All dates in {heading} are {WEEKDAYS[weekday]}s. Each stands for the week from "
-        f"{WEEKDAYS[first]} to {WEEKDAYS[first - 1]} that it lies in."
-    )
-    return Periods(7, first), [Note("reading", text)] if weekday or first else []
+    facts = {
+        "column": heading,
+        "weekday": WEEKDAYS[weekday],
+        "first": WEEKDAYS[first],
+        "last": WEEKDAYS[first - 1],
+    }
+    return Periods(7, first), [Note("weekly-dates", facts)] if weekday or first else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +162,7 @@ def _after_delays(death: np.ndarray, delay: Field, periods: Periods, notes: list
         edge = (steps == longest) & (longest < steps.max())  # the last cells of rows that are not yet full
         spread = {name: np.ptp(days[edge]) for name, days in choices.items() if edge.sum() > 1}
         unit = min(spread, key=spread.__getitem__, default="days" if periods == DAILY else "weeks")
-    notes.append(Note("reading", f"Read as a triangle with a column for each delay in {unit}."))
+    notes.append(Note("triangle-layout", {"unit": unit}))
     return choices[unit]
 
 

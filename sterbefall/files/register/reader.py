@@ -114,10 +114,7 @@ def _unread_counts(rows: Rows) -> list[Note]:
         part = rows.parts[number]
         if "count" not in part.places and len(tally) >= _SURELY_SUMMED and tally["rows"].max() == 1:
             for name in counts.possible_counts(part):
-                text = f"Each row of {part.name} is taken as one death, though no two are alike."
-                return [
-                    Note("unread-counts", f"{text} If {name} holds counts, give --column 'count={name}'.")
-                ]
+                return [Note("unread-counts", {"file": part.name, "column": name})]
     return []
 
 

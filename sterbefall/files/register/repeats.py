@@ -119,11 +119,7 @@ def _doubled(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _note(findings: list[str], deaths: int, dropped: bool) -> Note:
-    more = f" (and {len(findings) - 3} more such cases)" if len(findings) > 3 else ""
-    outcome = (
-        f"The {deaths:,} deaths are counted once; --repeated keep counts them twice."
-        if dropped
-        else f"The {deaths:,} deaths are counted TWICE; --repeated drop counts them once."
+    return Note(
+        "repeated-delivery",
+        {"count": deaths, "dropped": dropped, "findings": "; ".join(findings[:3]), "more": len(findings[3:])},
     )
-    text = f"A delivery seems to be given twice: {'; '.join(findings[:3])}{more}. {outcome}"
-    return Note("repeated-delivery", text, {"count": deaths, "dropped": dropped})

@@ -53,7 +53,11 @@ def read_rows(data: object, by: Sequence[str], settings: Dialect, week_start: in
     request, groups = columns.request_for(by, settings)
     rows, request = _scan_widening(gather(data), request, settings)
     notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
-    notes += [Note("reading", f"{p.name}: {p.facts[HOLES]}") for p in rows.parts if HOLES in p.facts]
+    notes += [
+        Note("triangle-holes", {"file": p.name, "holes": p.facts[HOLES]})
+        for p in rows.parts
+        if HOLES in p.facts
+    ]
     layout = "snapshots" if _is_cumulative(rows, settings.layout) else "reports"
     faults = Faults(rows)
     wanted = [_typed(column, rows, settings) for column in request.columns if column.name in rows.cells]
@@ -200,8 +204,7 @@ def _labels(
     codes = fields[name].rows(np.int16, missing=-1)
     if blank := int(np.count_nonzero((codes < 0) & keep)):
         labels = labels if UNKNOWN in labels else (*labels, UNKNOWN)
-        text = f"Rows with nothing in the column {heading} are counted as {UNKNOWN!r}: {blank:,}."
-        notes.append(Note("blank-districts", text, {"count": blank}))
+        notes.append(Note("blank-districts", {"count": blank, "column": heading, "label": UNKNOWN}))
     codes[codes < 0] = labels.index(UNKNOWN) if blank else 0
     return codes, labels or (UNKNOWN,)
 

@@ -51,10 +51,8 @@ def to_reports(rows: pd.DataFrame, name: str, layout: str, declared: bool) -> tu
         )
     reports = _differences(rows) if layout == "snapshots" else rows[rows["count"] != 0]
     _check_growth(reports["count"], name, declared)
-    text = f"Read as {dates} snapshots of cumulative counts: their differences are the reports."
-    text += " A count that is not listed again stays as it was." * (layout == "changes")
     reports, notes = _without_backlog(reports, name)
-    return retally(reports), [Note("snapshots", text, {"count": dates}), *notes]
+    return retally(reports), [Note("snapshots", {"count": dates, "layout": layout}), *notes]
 
 
 def _differences(rows: pd.DataFrame) -> pd.DataFrame:
@@ -96,9 +94,8 @@ def _without_backlog(reports: pd.DataFrame, name: str) -> tuple[pd.DataFrame, li
             f"The snapshots of {name} hold no deaths from {label} on, so they show no delays. Add more."
         )
     deaths = int(reports["count"][week < start].sum())
-    text = f"The first snapshot shows no delays, so the {deaths:,} deaths before {label} are not used."
     return reports[week >= start], [
-        Note("early-deaths", text, {"count": deaths, "first_week": label}, lags=())
+        Note("early-deaths", {"count": deaths, "first_week": label, "layout": "snapshots"}, lags=())
     ]
 
 

@@ -115,8 +115,9 @@ def _flag_newest(report: Field, faults: Faults) -> list[Note]:
     last = days.last_before_gap(max(14, 2 * pause), handful)
     if last == np.inf:
         return []
-    text = (
-        f"The reports stop on {weeks.to_date(int(last))}, apart from {days.rows[days.days > last].sum()} "
-        f"up to {weeks.to_date(days.days[-1])}. If that is a typo, correct it or give --as-of."
-    )
-    return [Note("lone-reports", text, {"last_regular": str(weeks.to_date(int(last)))})]
+    facts = {
+        "last_regular": str(weeks.to_date(int(last))),
+        "rows": int(days.rows[days.days > last].sum()),
+        "last": str(weeks.to_date(days.days[-1])),
+    }
+    return [Note("lone-reports", facts)]

@@ -46,8 +46,7 @@ def without_totals(
         codes, labels = columns[heading]
         for label in (name for name in labels if is_total(name) and len(labels) > 1):
             if 0 < (size := count[keep & (codes == labels.index(label))].sum()) < count[keep].sum():
-                text = f"The rows {label!r} in {heading} are no sums, so their {size:,} deaths count."
-                notes.append(Note("reading", text))
+                notes.append(Note("no-totals", {"label": label, "column": heading, "count": int(size)}))
     return keep, notes
 
 
@@ -81,8 +80,12 @@ def _settle(found: list[Sum], heading: str, labels: Sequence[str], sizes: Ints, 
             )
     totals = [one.label for one in found]
     size = int(sizes[totals].sum())
-    text = (
-        f"The rows {listed([repr(labels[label]) for label in totals])} in {heading} are totals, and are "
-        f"left out. They sum to {size:,}, and the other rows to {sizes.sum() - size:,}."
+    return Note(
+        "total-rows",
+        {
+            "labels": [repr(labels[label]) for label in totals],
+            "column": heading,
+            "count": size,
+            "others": int(sizes.sum()) - size,
+        },
     )
-    return Note("total-rows", text, {"count": size})

@@ -172,10 +172,7 @@ def _tables_among(names: list[str], place: str, inputs: Inputs) -> list[str]:
     if len(names) == 1 and not names[0].endswith("/"):
         return names
     if others := [_printable(name) for name in sorted(set(names) - set(tables))]:
-        text = f"Not read, since they are folders or no tables by their names: {', '.join(others[:10])}"
-        inputs.notes.append(
-            Note("unread-files", text + (" and more." if others[10:] else "."), {"count": len(others)})
-        )
+        inputs.notes.append(Note("unread-files", {"names": others[:10], "more": len(others[10:])}))
     return tables
 
 

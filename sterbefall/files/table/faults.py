@@ -109,15 +109,14 @@ class Faults:
             return ()
         rows, them = (f"{self.count:,} bad rows", "them") if self.count > 1 else ("1 bad row", "it")
         pattern = self.pattern()
-        bias = f"These are no stray rows: {pattern}, so the result is biased without them."
         if skip and self.good.any():
-            text = f"Skipped {rows} of {len(self.good):,}: {'; '.join(fault.text for fault in self.found)}."
-            skipped = Note("skipped-rows", text, {"count": self.count})
-            return (skipped, Note("reading", bias)) if pattern else (skipped,)
+            faults = "; ".join(fault.text for fault in self.found)
+            skipped = Note("skipped-rows", {"count": self.count, "rows": len(self.good), "faults": faults})
+            return (skipped, Note("biased-rows", {"pattern": pattern})) if pattern else (skipped,)
         fix = f"Correct {them}, or leave {them} out with --skip-bad-rows."
         if not self.good.any():
             fix = "No row is left. Correct them, or name the right columns with --column NAME=HEADER."
+        if pattern:
+            fix = f"{Note('biased-rows', {'pattern': pattern}).text} Correct them."
         causes = "".join(f"\n  {fault.text}" for fault in self.found)
-        raise InputError(
-            f"{self.scan.origin.name} has {rows}:{causes}\n{f'{bias} Correct them.' if pattern else fix}"
-        )
+        raise InputError(f"{self.scan.origin.name} has {rows}:{causes}\n{fix}")

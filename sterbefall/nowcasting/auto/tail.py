@@ -4,6 +4,7 @@ import numpy as np
 
 from sterbefall.arrays import Floats
 from sterbefall.notes import Note
+from sterbefall.notes.wording import SMALLEST_SHARE
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.priors import PRIORS
 
@@ -21,14 +22,11 @@ def with_tail_factor(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> 
 
 
 def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
+    """Says what share of deaths is assumed to come later than any delay seen, unless it is negligible."""
     seen, share = len(ladder.final) - 1, unseen_share(ladder)
-    if seen >= max_delay:
+    if seen >= max_delay or share < SMALLEST_SHARE:
         return []
-    text = (
-        f"The history shows delays of up to {seen} weeks. A further {share:.2%} of deaths are assumed to be "
-        f"reported later, within {max_delay} weeks."
-    )
-    return [Note("assumed-tail", text, {"observed_delay": seen, "max_delay": max_delay, "share": share})]
+    return [Note("assumed-tail", {"observed_delay": seen, "max_delay": max_delay, "share": share})]
 
 
 def unseen_share(ladder: Ladder) -> float:

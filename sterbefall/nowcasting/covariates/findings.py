@@ -5,7 +5,7 @@ import numpy as np
 from sterbefall import weeks
 from sterbefall.arrays import Ints
 from sterbefall.errors import InputError
-from sterbefall.notes import Note, listed
+from sterbefall.notes import Note
 from sterbefall.nowcasting.covariates import priors
 from sterbefall.nowcasting.covariates.given import Covariates, Dated, days_of
 from sterbefall.nowcasting.estimate import Estimate
@@ -65,38 +65,26 @@ def covariate_notes(covariates: Covariates, triangle: Triangle) -> list[Note]:
         step = np.median(np.diff(series.days)) if len(series.days) > 1 else 1
         if series.days[-1] + step <= days[-1, -1]:
             last = str(weeks.to_date(series.days[-1]))
-            text = f"{_subject(facts)} ends on {last}, so the estimate knows nothing of it since."
-            notes.append(Note("covariate-ends", text, facts | {"last": last}, (0,)))
+            notes.append(Note("covariate-ends", facts | {"last": last}, (0,)))
     return notes
 
 
 def _gap(facts: dict[str, object], missing: Ints) -> Note:
     first, last = str(weeks.to_date(missing[0, 0])), str(weeks.to_date(missing[-1, -1]))
     unit = "days" if missing.shape[1] == 1 else "weeks"
-    text = (
-        f"{_subject(facts)} has a gap: no value for {len(missing):,} of the {unit} from {first} to {last}. "
-        "They are filled in, and an unusual one among them does not show."
+    return Note(
+        "covariate-gap", facts | {"count": len(missing), "unit": unit, "first": first, "last": last}, ()
     )
-    return Note("covariate-gap", text, facts | {"count": len(missing), "first": first, "last": last}, ())
 
 
 def unused_note(known: Covariates, series: Dated) -> Note:
-    facts = _about(known, series)
-    needed = (
-        "a whole year of values before the as-of date, to know what is hot in this place"
-        if series is known.temperature
-        else f"changing values for {priors.FEWEST_WEEKS} of the register's weeks with reports, to learn from"
-    )
-    return Note("covariate-unused", f"{_subject(facts)} is not used. That takes {needed}.", facts, (0,))
+    return Note("covariate-unused", _about(known, series) | {"fewest_weeks": priors.FEWEST_WEEKS}, (0,))
 
 
 def contribution_note(known: Covariates, series: Dated, full: Estimate, without: Estimate) -> Note:
-    facts = _about(known, series)
     deaths = [round(change) for change in (full.point - without.point)[:NAMED_WEEKS]][::-1]
     labels = [full.triangle.periods.label(week) for week in full.weeks[:NAMED_WEEKS]][::-1]
-    changes = ", ".join(f"{change:+,} in {label}" for change, label in zip(deaths, labels, strict=True))
-    text = f"{_subject(facts)} contributes to the estimated deaths: {changes}."
-    return Note("contribution", text, facts | {"weeks": labels, "deaths": deaths}, (0,))
+    return Note("contribution", _about(known, series) | {"weeks": labels, "deaths": deaths}, (0,))
 
 
 def hot_day_notes(temperature: Dated, threshold: float, triangle: Triangle) -> list[Note]:
@@ -104,9 +92,8 @@ def hot_day_notes(temperature: Dated, threshold: float, triangle: Triangle) -> l
     hot = days[temperature.on(days) > threshold]
     dates, degrees = [str(weeks.to_date(day)) for day in hot], temperature.on(hot).tolist()
     lags = tuple(np.unique(triangle.last_week - triangle.periods.of(hot)).tolist())
-    text = f"Hot days, with a mean above {threshold:.1f} °C: {listed(dates, 7 * NAMED_WEEKS)}."
     facts = {"dates": dates, "temperatures": degrees, "threshold": round(threshold, 1)}
-    return [Note("hot-days", text, facts, lags)] if dates else []
+    return [Note("hot-days", facts, lags)] if dates else []
 
 
 def blind_to_heat(covariates: Covariates, triangle: Triangle) -> list[Note]:
@@ -114,13 +101,8 @@ def blind_to_heat(covariates: Covariates, triangle: Triangle) -> list[Note]:
     middle = weeks.to_date(triangle.periods.start(triangle.last_week) + 3)
     if covariates.temperature is not None or middle.month not in _SUMMER:
         return []
-    text = "A heat wave would not show yet in the newest weeks. Give --temperature to allow for one."
-    return [Note("no-temperature", text, lags=())]
+    return [Note("no-temperature", lags=())]
 
 
 def _about(known: Covariates, series: Dated) -> dict[str, object]:
     return {"source": known.source(series), "name": series.origin.name}
-
-
-def _subject(facts: dict[str, object]) -> str:
-    return f"The {facts['source']} ({facts['name']})"

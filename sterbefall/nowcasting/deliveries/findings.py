@@ -59,7 +59,11 @@ def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container
     if allowed_for:
         notes = [_gap_note(triangle, pause) for pause in pauses if pause.now or pause.then]
     else:
-        notes = [_unheeded_note(triangle, pause) for pause in pauses if 0 < pause.now < STOPPED_AFTER]
+        notes = [
+            Note("unheeded-delivery", _silence(triangle, pause))
+            for pause in pauses
+            if 0 < pause.now < STOPPED_AFTER
+        ]
     named = sum(pause.share for pause in pauses if pause.now)
     partial = _partial_notes(triangle, named, holidays, allowed_for)
     return notes + partial + lost + _revision_notes(triangle, total[:, 0])
@@ -88,38 +92,25 @@ def _during(arrivals: Floats, length: int) -> int:
     return int(arrivals[len(arrivals) - length :].sum())
 
 
-def _silence(triangle: Triangle, pause: _Pause) -> tuple[str, dict[str, object]]:
+def _silence(triangle: Triangle, pause: _Pause) -> dict[str, object]:
+    """The facts of a pause that is still going on."""
     since = str(weeks.to_date(triangle.report_periods.start(triangle.last_week - pause.now + 1)))
-    facts = {
+    return {
         "districts": pause.districts,
         "since": since,
         "weeks": int(pause.now),
         "share": pause.share,
         "reports": pause.reports,
     }
-    return (
-        f"{_reports(pause.reports)}{_source(pause.districts)} for {_weeks(pause.now)}, since {since}",
-        facts,
-    )
 
 
 def _gap_note(triangle: Triangle, pause: _Pause) -> Note:
     if not pause.now:
         week = _report_week(triangle, triangle.length - 1)
-        source, gap = _source(pause.districts), _weeks(pause.then)
-        facts = {"districts": pause.districts, "week": week, "weeks": int(pause.then)}
-        return Note("catch-up", f"Catch-up: reports{source} resumed in {week} after a gap of {gap}.", facts)
-    cause, facts = _silence(triangle, pause)
+        return Note("catch-up", {"districts": pause.districts, "week": week, "weeks": int(pause.then)})
     if pause.districts and pause.now >= STOPPED_AFTER:
-        return Note("district-stopped", f"Taken to have stopped, and not estimated: {cause}.", facts)
-    return Note("missing-delivery", f"Missing delivery: {cause}. The estimate fills the gap.", facts)
-
-
-def _unheeded_note(triangle: Triangle, pause: _Pause) -> Note:
-    cause, facts = _silence(triangle, pause)
-    return Note(
-        "unheeded-delivery", f"Missing delivery: {cause}. Only the method auto allows for that.", facts
-    )
+        return Note("district-stopped", _silence(triangle, pause))
+    return Note("missing-delivery", _silence(triangle, pause))
 
 
 def _partial_notes(
@@ -134,20 +125,12 @@ def _partial_notes(
     stale, absent = float(found.stale[-1]), float(found.absent[-1])
     week = _report_week(triangle, triangle.length - 1)
     facts = {"week": week, "allowed_for": allowed_for}
-    treatment = (
-        "The estimate takes them to be late." if allowed_for else "Only the method auto allows for that."
-    )
     if stale > max(excused, absent / 2):
         day = str(weeks.to_date(triangle.last_report_day - (periods.days - 1) + found.last_day[-1]))
-        text = (
-            f"Stale export: the deliveries of {week} end on {day}, and {stale:.0%} of a week's reports "
-            f"usually come after that weekday. {treatment} Is there a newer file?"
-        )
         facts |= {"newest_report": day, "days": int(found.days_since[-1]), "share": max(stale, absent)}
-        return [Note("stale-export", text, facts)]
+        return [Note("stale-export", facts | {"usual_share": stale})]
     if absent > max(excused, _HOLIDAY) + named:
-        text = f"Partial delivery: {week} lacks about {absent:.0%} of its usual reports. {treatment}"
-        return [Note("partial-delivery", text, facts | {"days": int(found.silent_days[-1]), "share": absent})]
+        return [Note("partial-delivery", facts | {"days": int(found.silent_days[-1]), "share": absent})]
     return []
 
 
@@ -162,14 +145,7 @@ def _lost_notes(triangle: Triangle, total: Floats, gap: Ints) -> list[Note]:
         weekly = usual[resumed - length]
         if length and not gap[resumed] and (after - weekly).cumsum().max() < _MADE_UP * length * weekly:
             week, reports = _report_week(triangle, resumed - length), _during(total[:resumed], length)
-            text = (
-                f"{_reports(reports).capitalize()} came in for {_weeks(length)} from {week}, and no catch-up "
-                "has followed. If a delivery is missing from the input, the estimates for the weeks "
-                "before it are too low."
-            )
-            notes.append(
-                Note("lost-delivery", text, {"week": week, "weeks": int(length), "reports": reports})
-            )
+            notes.append(Note("lost-delivery", {"week": week, "weeks": int(length), "reports": reports}))
     return notes
 
 
@@ -178,27 +154,15 @@ def _revision_notes(triangle: Triangle, total: Floats) -> list[Note]:
     if newest not in suspect_withdrawals(triangle):
         return []
     week, count = _report_week(triangle, newest), int(withdrawals(triangle)[newest])
-    text = f"The delivery of {week} withdrew {count:,} deaths, far more than any before. Please check it."
-    return [Note("suspect-revision", text, {"week": week, "count": count})]
-
-
-def _source(districts: list[str]) -> str:
-    return f" from {listed(districts)}" if districts else ""
-
-
-def _weeks(count: int) -> str:
-    return "1 week" if count == 1 else f"{count} weeks"
-
-
-def _reports(count: int) -> str:
-    return "no reports" if count == 0 else f"only {count:,} report{'s' * (count > 1)}"
+    return [Note("suspect-revision", {"week": week, "count": count})]
 
 
 def _report_week(triangle: Triangle, time: int) -> str:
     return triangle.report_periods.label(triangle.first_week + time)
 
 
-def history_notes(register: Register, triangle: Triangle) -> list[Note]:
+def history_notes(register: Register, triangle: Triangle, holidays: Container[dt.date] = ()) -> list[Note]:
+    """Lists the gaps, silent districts and large withdrawals of the whole history, for `check`."""
     arrivals = detect.arrivals_of(triangle.counts)
     whole, now = detect.gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
     ends = [end for end in _ends(whole) if end >= detect.first_delivery(arrivals)]
@@ -211,23 +175,16 @@ def history_notes(register: Register, triangle: Triangle) -> list[Note]:
         for district in np.flatnonzero(detect.unusual_pauses(gap, whole, usual, min(end + 1, now)))
         if end in _ends(gap[:, district]) and (end >= now - 1 or gap[end, district] >= _LONG_SILENCE)
     ]
-    found = {
-        ("delivery-gaps", "Gaps in the deliveries: next to nothing came in"): [
-            _span(triangle, end, whole[end]) for end in gaps
-        ],
-        ("silent-districts", "Districts that are silent up to the newest week:"): [
-            text for end, text in pauses if end == now
-        ],
-        ("silent-districts", "Districts that were silent for a time:"): [
-            text for end, text in pauses if end < now
-        ],
-        ("withdrawals", "Deliveries that take back unusually many deaths:"): [
-            _withdrawal(register, triangle, time) for time in detect.suspect_withdrawals(triangle)
-        ],
-    }
-    newest = [note for note in delivery_notes(triangle, allowed_for=True) if note.kind in _PARTIAL]
-    return newest + [
-        Note(kind, f"{start} {_newest(texts)}.") for (kind, start), texts in found.items() if texts
+    withdrawn = [_withdrawal(register, triangle, time) for time in detect.suspect_withdrawals(triangle)]
+    found = [
+        Note("delivery-gaps", {"found": _newest([_span(triangle, end, whole[end]) for end in gaps])}),
+        Note("silent-districts", {"found": _newest([text for end, text in pauses if end == now])}),
+        Note("paused-districts", {"found": _newest([text for end, text in pauses if end < now])}),
+        Note("withdrawals", {"found": _newest(withdrawn)}),
+    ]
+    newest = delivery_notes(triangle, allowed_for=True, holidays=holidays)
+    return [note for note in newest if note.kind in _PARTIAL] + [
+        note for note in found if note.facts["found"]
     ]
 
 

@@ -51,9 +51,7 @@ def _recent_level(triangle: Triangle) -> Floats:
 
 
 def _stand_in_notes(lags: tuple[int, ...]) -> tuple[Note, ...]:
-    text = f"The mean of earlier weeks stands in at lag {', '.join(map(str, lags))}: nothing to scale up."
-    facts = {"reason": "nothing-arrived", "lags": list(lags)}
-    return (Note("average-stands-in", text, facts, lags),) if lags else ()
+    return (Note("mean-stands-in", {"lags": list(lags)}, lags),) if lags else ()
 
 
 def exponential_smoothing(triangle: Triangle) -> Estimate:

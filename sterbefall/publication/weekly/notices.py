@@ -1,46 +1,70 @@
-"""What readers must know about the newest numbers. Each thing is said once."""
+"""Chooses the notes that readers see in each part of the publication. Each thing is said once."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 from sterbefall.edition.edition import Edition
-from sterbefall.notes import Note
+from sterbefall.notes import Note, sentences
+from sterbefall.publication.german.phrases import METHOD_NAMES
 from sterbefall.publication.language import Language
 from sterbefall.publication.weekly import printed
 
 
 def notices(edition: Edition, language: Language) -> list[str]:
-    say = language.say
-    forced = say("remarks.forced", named(edition, edition.forced, language))
-    others = say("remarks.notices", named(edition, edition.notes, language))
+    """Returns what bears on the newest numbers, and so stands on the first page."""
+    opening = []
+    if edition.correction:
+        opening += _said(
+            edition, [Note("correction", {"reason": edition.correction.reason})], language, "first-page"
+        )
+    forced = _said(edition, edition.forced, language, "first-page", "gate", "remarks")
+    if edition.forced:
+        opening.append(" ".join(_said(edition, [Note("against-advice")], language, "first-page") + forced))
+    others = _said(edition, edition.notes, language, "first-page")
     return [
-        *([say("remarks.correction", edition.correction)] if edition.correction else []),
-        *([" ".join([say("remarks.against-advice"), *forced])] if edition.forced else []),
+        *opening,
         *(sentence for sentence in others if sentence not in forced),
         *([] if edition.has_comparison else unusable(edition, language)),
     ]
 
 
 def unusable(edition: Edition, language: Language) -> list[str]:
+    """Says for which weeks the Berlin method's estimate is of no use, and why."""
     reasons = printed.unusable(edition)
-    return [
-        language.say("remarks.unusable", [week for week in reasons if reasons[week] == reason], reason)
+    notes = [
+        Note("unusable", {"weeks": [week for week in reasons if reasons[week] == reason], "reason": reason})
         for reason in dict.fromkeys(reasons.values())
     ]
+    return _said(edition, notes, language, "first-page")
+
+
+def remarks(edition: Edition, language: Language) -> list[str]:
+    """Returns the remarks at the end. Without a section on accuracy, its notes stand among them."""
+    places = ["remarks"] if edition.accuracy else ["remarks", "back-test"]
+    return _said(edition, edition.notes, language, *places)
+
+
+def back_test(edition: Edition, language: Language) -> list[str]:
+    """Returns the notes of the section on accuracy."""
+    return _said(edition, edition.notes, language, "back-test")
+
+
+def _said(edition: Edition, notes: Iterable[Note], language: Language, *places: str) -> list[str]:
+    return sentences(named(edition, notes, language), language.LOCALE[:2], *places)
 
 
 def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[Note]:
-    """With the districts' names in place of their codes."""
+    """Puts the names of districts and methods in place of their codes."""
 
     def name(key: str, value: object) -> object:
         if key == "districts" and isinstance(value, list):
             return [group_name(edition, code, language) for code in value]
-        return group_name(edition, str(value), language) if key == "district" else value
+        return METHOD_NAMES.get(str(value), value) if key == "method" else value
 
     return [replace(note, facts={key: name(key, fact) for key, fact in note.facts.items()}) for note in notes]
 
 
 def group_name(edition: Edition, code: str, language: Language, by: str = "district") -> str:
-    """The office's name for it, or else the language's for such codes as "85+"."""
+    """Returns the office's name for a group, or else the language's for such codes as "85+"."""
     name = edition.name(code, by)
     return language.say("group", by, code) if name == code else name
