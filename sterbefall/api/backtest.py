@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import TYPE_CHECKING, Annotated, Any
 
 import pandas as pd
 
@@ -11,23 +11,20 @@ from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError, whole_number
-from sterbefall.files.covariates import read_covariates
-from sterbefall.files.options import ReadOptions
+from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.register.reader import read_register
 from sterbefall.notes import Note, announce
 from sterbefall.nowcasting.as_of import check_as_of, choose_as_of, next_reporting_day
 from sterbefall.nowcasting.backtest import backtest_days, rank, summarise
 from sterbefall.nowcasting.covariates.findings import covariate_notes
 from sterbefall.nowcasting.delays import settling_time
-from sterbefall.nowcasting.methods import choose_methods, left_out_methods
-from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.methods import choose_methods
+from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.triangle import Triangle, days_reported
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Methods = str | Sequence[str] | None
 
 _LEGEND = (
     "bias: estimate minus final count. wis: weighted interval score, lower is better.\n"
@@ -62,7 +59,7 @@ class Backtest(Result):
         return plot_scores(self.scores, list(self.ranking["method"]), self._level, self._title, self._unit)
 
 
-@options.documented
+@options.with_options(NowcastOptions, NowcastFiles, without=["parameters"])
 def backtest(
     data: options.RegisterData,
     *,
@@ -70,52 +67,30 @@ def backtest(
     to: Annotated[weeks.DateLike | None, "DATE", "The last as-of date."] = None,
     step: Annotated[int, "N", "Weeks between the dates; days with --per day."] = 1,
     method: Annotated[
-        Methods, "NAME...", "A method of `nowcast`. Repeat it, or give all, to rank them."
+        str | Sequence[str] | None, "NAME...", "A method of `nowcast`. Repeat it, or give all, to rank them."
     ] = None,
-    window: options.Window = None,
-    offset: options.Offset = None,
-    temperature: options.Temperature = None,
-    indicator: options.Indicator = None,
-    partial_week: options.PartialWeek = False,
-    lags: options.Lags = None,
-    per: options.Per = NowcastOptions.per,
-    sum: options.Sum = NowcastOptions.sum,
-    week_start: options.WeekStart = NowcastOptions.week_start,
-    max_delay: options.MaxDelay = NowcastOptions.max_delay,
-    level: options.Level = NowcastOptions.level,
-    holidays: options.Holidays = None,
-    seed: options.Seed = NowcastOptions.seed,
     out: options.Out = None,
     german: options.German = False,
     plot: options.Plot = None,
-    **reading: Unpack[ReadOptions],
+    **keywords: Any,
 ) -> Backtest:
     """Repeat the nowcast every `step` periods from `from_` to `to`, and score it against the later counts.
 
     Each date sees only what was known then. The default is the last year that can be scored.
     `method="all"` compares the methods.
     """
-    settings = NowcastOptions(
-        max_delay,
-        level,
-        seed,
-        holidays,
-        window,
-        offset,
-        partial_week=partial_week,
-        lags=lags,
-        per=per,
-        sum=sum,
-        week_start=week_start,
-        covariates=read_covariates(temperature, indicator),
-    )
-    names, step = _methods(method, settings), whole_number(step, "step", 1, 520)
+    options.check_names(backtest, keywords)
+    files = take(NowcastFiles, keywords)
+    settings = files.read_into(take(NowcastOptions, keywords))
+    asked = method.split(",") if isinstance(method, str) else method or []
+    names, method_notes = choose_methods(asked, settings)
+    step = whole_number(step, "step", 1, 520)
     for name in names:
         settings.check_draws(name)
     start = None if from_ is None else weeks.parse_day(from_, "--from")
     end = None if to is None else weeks.parse_day(to, "--to")
-    outputs = Outputs(out, None, plot, german, (data, temperature, indicator))
-    register = read_register(data, week_start=settings.weeks.first_weekday or None, **reading)
+    outputs = Outputs(out, None, plot, german, (data, files.paths))
+    register = read_register(data, week_start=settings.weeks.first_weekday or None, **keywords)
     nowcaster = Nowcaster(register, settings)
     latest = nowcaster.triangle(next_reporting_day(register))
     days = backtest_days(
@@ -131,21 +106,14 @@ def backtest(
     given = [
         *settings.notes,
         *covariate_notes(settings.covariates, nowcaster.triangle(days[-1])),
-        *left_out_methods("all" if method == "all" else None),
+        *method_notes,
     ]
     notes = announce([*register.notes, *given, *latest.notes, *replay.notes(), *unscored])
     by_lag, ranking = summarise(judged, ["method", "lag"]), rank(judged)
     title = _title(days, register.origin.simulated)
-    result = Backtest(table, notes, by_lag, ranking, level, title, settings.per, replay.grid)
+    result = Backtest(table, notes, by_lag, ranking, settings.level, title, settings.per, replay.grid)
     outputs.write(result, None)
     return result
-
-
-def _methods(given: Methods, settings: NowcastOptions) -> list[str]:
-    if given is None or given == []:
-        return choose_methods(None, settings)
-    several = given.split(",") if isinstance(given, str) else given
-    return list(dict.fromkeys(name for one in several for name in choose_methods(one, settings)))
 
 
 def _title(days: range, simulated: bool) -> str:

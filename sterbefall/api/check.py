@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import TYPE_CHECKING, Any
 
 from sterbefall import weeks
 from sterbefall.api import options
@@ -13,14 +13,14 @@ from sterbefall.arrays import Ints
 from sterbefall.edition.gate import export_faults, hold_back
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.files.formats.page import OPEN_END
-from sterbefall.files.options import ReadOptions, settle
+from sterbefall.files.options import settle
 from sterbefall.files.register.columns import unused
 from sterbefall.files.register.reader import Inspection, inspect_register
 from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.delays import SHOWN_DELAYS, district_speeds
 from sterbefall.nowcasting.deliveries.findings import history_notes
-from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.register import NO_DISTRICT, Register
 
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 
 _WIDTH = 110
 _LISTED = 8
-
-Strict = Annotated[bool, "", "Stop with exit code 3 at a stale or cut export, or a large missing delivery."]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +71,7 @@ class Check(Result):
         return plot_triangle(self._register, self._as_of)
 
 
-@options.documented
+@options.with_options(NowcastOptions, only=["holidays", "partial_week"])
 def check(
     data: options.RegisterData,
     *,
@@ -81,21 +79,23 @@ def check(
     german: options.German = False,
     plot: options.Plot = None,
     as_of: options.AsOf = None,
-    strict: Strict = False,
-    holidays: options.Holidays = None,
-    partial_week: options.PartialWeek = False,
-    **reading: Unpack[ReadOptions],
+    strict: options.Strict = False,
+    **keywords: Any,
 ) -> Check:
     """Say how a register is read, how fast each district reports, and what looks wrong.
 
     Bad rows do not stop this function: it counts them in `bad_rows`, and describes the other rows.
     """
-    settings = replace(settle(reading), skip_bad_rows=True)
+    options.check_names(check, keywords)
+    given = take(NowcastOptions, keywords)
+    settings = replace(settle(keywords), skip_bad_rows=True)
     outputs = Outputs(out, None, plot, german, data)
     inspection = inspect_register(data, None, settings)
     register = inspection.register
-    nowcaster = Nowcaster(register, NowcastOptions(holidays=holidays, partial_week=partial_week))
-    if strict and (register.origin.skipped_rows == 0 or reading.get("skip_bad_rows")):
+    if register.death_periods.days == 7:  # deaths that are dated by the week are judged in those weeks
+        given = replace(given, week_start=weeks.WEEKDAYS[register.death_periods.first_weekday])
+    nowcaster = Nowcaster(register, given)
+    if strict and (register.origin.skipped_rows == 0 or keywords.get("skip_bad_rows")):
         hold_back(export_faults(nowcaster, as_of), "Without --strict, check says more about the export.")
     day, date_notes = choose_as_of(register, as_of)
     notes = [*register.notes, *date_notes, *_deliveries(nowcaster, day)]

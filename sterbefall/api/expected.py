@@ -80,7 +80,9 @@ def expected(
     bounds: Annotated[
         str, "KIND", "poisson or overdispersed. robust brings its own."
     ] = BaselineOptions.bounds,
-    level: options.Level = BaselineOptions.level,
+    level: Annotated[
+        float, "P", "Probability that the interval holds the true count."
+    ] = BaselineOptions.level,
     degree: Annotated[int, "1|2", "Vienna method: the degree of the LOESS."] = BaselineOptions.degree,
     complete_until: Annotated[weeks.DateLike | None, "DATE", "Later deaths are not all reported yet."] = None,
     sum_from: Annotated[weeks.DateLike | None, "WEEK", "Sum the excess from here, such as 2020-W45."] = None,

@@ -3,15 +3,16 @@
 import os
 import shutil
 from pathlib import Path
-from typing import Annotated, Any, Unpack
+from typing import Annotated, Any
 
 from sterbefall.api import options
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.example import example_register, example_temperature
-from sterbefall.files.options import Data, PathLike, ReadOptions, settle
+from sterbefall.files.options import Data, PathLike, settle
 from sterbefall.files.register.reader import group_columns, read_register
 from sterbefall.notes import announce
-from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.options import NowcastOptions, take
+from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.project.settings import FILE_NAME, project_text
 from sterbefall.publication.render.folder import as_path, check_folder
 
@@ -24,33 +25,36 @@ _EXAMPLE: dict[str, dict[str, Any]] = {
 }
 
 
-@options.documented
+@options.with_options(NowcastOptions, only=["holidays"])
 def init(
     folder: Annotated[PathLike, "DIR", "The project's folder. It need not exist yet."],
     *,
     register: Annotated[Data | None, "FILE...", "The register: a file or a folder. Repeatable."] = None,
     example: options.Example = False,
-    holidays: options.Holidays = None,
-    **reading: Unpack[ReadOptions],
+    **keywords: Any,
 ) -> Path:
     """Write the project file `sterbefall.toml` into a folder, and return its path.
 
     The register is read once, to see that `publish` can read it. The file explains its other entries.
     """
+    options.check_names(init, keywords)
     if (register is None) != bool(example):
         raise InputError("Give either --register FILE, or --example for the simulated one.")
     target = as_path(folder, "DIR")
     check_folder(target, [])
-    NowcastOptions(holidays=holidays)
+    nowcast = take(NowcastOptions, keywords)
     copies = [example_register(), example_temperature()] if example else []
     for name in (FILE_NAME, *(copy.name for copy in copies)):
         if os.path.lexists(target / name):
             raise InputError(f"{target / name} exists, and is never written over. Choose another folder.")
     paths = [example_register()] if register is None else _paths(register, target)
-    announce(read_register(paths, **reading).notes)
+    # A nowcaster refuses deaths that are dated by other weeks than the publication's.
+    announce(Nowcaster(read_register(paths, **keywords), nowcast).register.notes)
     lines = _EXAMPLE if example else {"data": {"register": _as_written(paths, target)}}
-    lines = {**lines, "reading": _given(reading), **({"nowcast": {"holidays": holidays}} if holidays else {})}
-    found = ", ".join(group_columns(paths, **reading))
+    lines = {**lines, "reading": _given(keywords)}
+    if nowcast.holidays:
+        lines["nowcast"] = {"holidays": nowcast.holidays}
+    found = ", ".join(group_columns(paths, **keywords))
     text = project_text(lines, f"The register has: {found}." if found else "")
     try:
         target.mkdir(parents=True, exist_ok=True)
@@ -79,6 +83,6 @@ def _as_written(paths: list[Path], project: Path) -> str | list[str]:
     return texts if texts[1:] else texts[0]
 
 
-def _given(reading: ReadOptions) -> dict[str, Any]:
+def _given(reading: dict[str, Any]) -> dict[str, Any]:
     given = {key: value for key, value in reading.items() if value}
     return given | {"column": settle(reading).column} if "column" in given else given

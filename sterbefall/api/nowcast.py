@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Unpack
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any
 
 import pandas as pd
 
@@ -10,19 +11,16 @@ from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
-from sterbefall.api.tune import SavedParameters, load_parameters
 from sterbefall.errors import InputError, whole_number
-from sterbefall.files.covariates import read_covariates
-from sterbefall.files.options import ReadOptions
+from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.register.reader import read_register
 from sterbefall.files.writing.hub import check_hub, hub_table
 from sterbefall.notes import announce
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.nowcasting.methods import choose_method
-from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
-from sterbefall.register import Register
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,10 +39,9 @@ class Nowcast(Result):
     draws: pd.DataFrame | None
     group_draws: Mapping[str, pd.DataFrame]
     _estimate: Estimate
-    _level: float
+    _groups: Mapping[str, Estimate]
     _by: str | None
-    _register: Register
-    _options: NowcastOptions
+    _nowcaster: Nowcaster
     _grid: pd.DataFrame
 
     def summary(self) -> str:
@@ -58,7 +55,7 @@ class Nowcast(Result):
         """The reported counts, with the estimates and their intervals; with `by`, a panel per group."""
         from sterbefall.plots.nowcast import plot_nowcast
 
-        return plot_nowcast(self._curves(), self._estimate.triangle.periods, self._level, self._title())
+        return plot_nowcast(self._curves, self._estimate.triangle.periods, self._level, self._title())
 
     def total(self, weeks: int = 4) -> pd.DataFrame:
         """The sum over the newest weeks. Its estimate and interval come from the summed joint draws."""
@@ -69,19 +66,27 @@ class Nowcast(Result):
         span = {f"{end}_{periods.column}": periods.label(sums.pop(end)) for end in ("first", "last")}
         return pd.DataFrame([span | sums])
 
+    @property
+    def _level(self) -> float:
+        return self._nowcaster.options.level
+
+    @cached_property
     def _curves(self) -> dict[str, pd.DataFrame]:
-        """What the plot shows of the total and each group. Older incomplete periods are estimated for it."""
-        nowcaster = Nowcaster(self._register, self._options)
-        whole = nowcaster.all_incomplete(self._estimate, in_any_group=self._by is not None)
-        announce(note for note in whole.notes if note.kind == "older-refused")
-        estimates = {TOTAL: whole, **(nowcaster.groups(whole) if self._by else {})}
+        """Returns what the plot shows of the total and of each group.
+
+        Only where periods before the table's first are still incomplete does that take another fit, once.
+        """
+        extended = self._nowcaster.all_incomplete(self._estimate, in_any_group=self._by is not None)
+        announce(note for note in extended.notes if note.kind == "older-refused")
+        needs_fit = self._by is not None and len(extended.lags) > len(self._estimate.lags)
+        estimates = {TOTAL: extended, **(self._nowcaster.groups(extended) if needs_fit else self._groups)}
         tables = dict(iter(self.table.groupby(self._by))) if self._by else {TOTAL: self.table}
         return {name: each.curve(self._level, tables[name]) for name, each in estimates.items()}
 
     def _title(self) -> str:
         triangle, span = self._estimate.triangle, self._estimate.span
         subject, unit = (
-            "Simulated deaths" if self._register.origin.simulated else "Deaths",
+            "Simulated deaths" if self._nowcaster.register.origin.simulated else "Deaths",
             triangle.periods.unit,
         )
         title = f"{subject} by {unit}" if span == 1 else f"{subject} in {span} {unit}s"
@@ -95,32 +100,18 @@ class Nowcast(Result):
         )
 
 
-@options.documented
+@options.with_options(NowcastOptions, NowcastFiles)
 def nowcast(
     data: options.RegisterData,
     *,
     as_of: options.AsOf = None,
     method: options.Method = None,
-    window: options.Window = None,
-    offset: options.Offset = None,
-    parameters: SavedParameters = None,
-    temperature: options.Temperature = None,
-    indicator: options.Indicator = None,
-    partial_week: options.PartialWeek = False,
-    lags: options.Lags = None,
-    per: options.Per = NowcastOptions.per,
-    sum: options.Sum = NowcastOptions.sum,
-    week_start: options.WeekStart = NowcastOptions.week_start,
-    max_delay: options.MaxDelay = NowcastOptions.max_delay,
-    level: options.Level = NowcastOptions.level,
     by: Annotated[str | None, "COLUMN", "Also estimate each group in it."] = None,
-    holidays: options.Holidays = None,
-    seed: options.Seed = NowcastOptions.seed,
     out: options.Out = None,
     hub: Annotated[str | None, "KIND", "Write --out in the hubverse's format: quantile or sample."] = None,
     german: options.German = False,
     plot: options.Plot = None,
-    **reading: Unpack[ReadOptions],
+    **keywords: Any,
 ) -> Nowcast:
     """Estimate the deaths of the newest weeks from a register, given as a path or a data frame.
 
@@ -128,41 +119,29 @@ def nowcast(
     that will have been reported within `max_delay` weeks. Reports from the week of `as_of` on are not used;
     with `partial_week` or `per="day"`, those up to the day before it are.
     """
-    settings = NowcastOptions(
-        max_delay,
-        level,
-        seed,
-        holidays,
-        window,
-        offset,
-        load_parameters(parameters),
-        partial_week=partial_week,
-        lags=lags,
-        per=per,
-        sum=sum,
-        week_start=week_start,
-        covariates=read_covariates(temperature, indicator),
-    )
+    options.check_names(nowcast, keywords)
+    files = take(NowcastFiles, keywords)
+    settings = files.read_into(take(NowcastOptions, keywords))
     name = choose_method(method, settings)
     if by is not None and name != "auto":
         raise InputError(f"--by needs the method auto, and {name} has no groups. Leave out one of the two.")
     check_hub(hub, out)
-    outputs = Outputs(out, None, plot, german, (data, parameters, temperature, indicator))
-    register = read_register(data, by=by, week_start=settings.weeks.first_weekday or None, **reading)
+    outputs = Outputs(out, None, plot, german, (data, files.paths))
+    register = read_register(data, by=by, week_start=settings.weeks.first_weekday or None, **keywords)
     day, date_notes = choose_as_of(register, as_of)
     nowcaster = Nowcaster(register, settings)
     estimate = nowcaster.estimate(day, name)
     groups = {} if by is None else nowcaster.groups(estimate)
-    table = estimate.table(level) if by is None else _with_groups(estimate.table(level), by, groups, level)
+    table = estimate.table(settings.level)
+    if by is not None:
+        table = _with_groups(table, by, groups, settings.level)
     notes = announce(
         [*register.notes, *settings.notes, *date_notes, *estimate.triangle.notes, *estimate.notes]
     )
     draws = {group: one.draws_table() for group, one in groups.items()}
     estimates = {TOTAL: estimate, **groups}
     grid = pd.concat([one.grid() for one in estimates.values()])
-    result = Nowcast(
-        table, notes, estimate.draws_table(), draws, estimate, level, by, register, settings, grid
-    )
+    result = Nowcast(table, notes, estimate.draws_table(), draws, estimate, groups, by, nowcaster, grid)
     outputs.write(result, None, hub_table(estimates, hub) if hub else None)
     return result
 

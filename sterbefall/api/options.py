@@ -1,16 +1,20 @@
-"""An option is declared once, in its function's signature: `name: Annotated[type, METAVAR, help] = default`.
+"""Derives each command's signature, `help()` and flags from the declarations of its options.
 
-`help()` and the command line both follow from that. A METAVAR that ends in "..." may be repeated, and a
-switch has an empty one. The options that several commands share stand here.
+An option is declared once, as `name: Annotated[type, METAVAR, help] = default`: in its function's signature,
+or as a field of a dataclass such as `NowcastOptions`. A METAVAR that ends in "..." may be repeated, and a
+switch has an empty one. The other options that several commands share stand here.
 """
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar, get_args, get_type_hints
+from difflib import get_close_matches
+from typing import Annotated, Any, TypeVar, Unpack, get_args, get_type_hints
 
-from sterbefall.files.options import Data, PathLike
+from sterbefall.errors import InputError
+from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.nowcasting.options import declared
 from sterbefall.weeks import DateLike
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,24 +27,10 @@ AsOf = Annotated[
     DateLike | None, "DATE", "Data date. Default: the next usual reporting day after the newest report."
 ]
 Method = Annotated[str | None, "NAME", "auto (default), berlin, chain-ladder or another of the manual."]
-Window = Annotated[int | None, "WEEKS", "Berlin method: fix the window."]
-Offset = Annotated[int | None, "WEEKS", "Berlin method: fix the window's offset."]
-MaxDelay = Annotated[int, "WEEKS", "Count deaths reported within this many weeks."]
-Level = Annotated[float, "P", "Probability that the interval holds the true count."]
-Holidays = Annotated[str | None, "REGION", "Public holidays that slow reporting, such as DE-BE."]
-Temperature = Annotated[Data | None, "FILE", "Daily mean temperatures in °C, to allow for heat."]
-Indicator = Annotated[Data | None, "FILE...", "A daily or weekly series that is known sooner. Repeatable."]
-PartialWeek = Annotated[
-    bool, "", "Also use the unfinished week's reports, up to the day before the data date."
-]
-Lags = Annotated[int | None, "N", "Estimate back to this lag, up to 26 weeks. Default: 10 weeks, or 28 days."]
-Per = Annotated[str, "week|day", "What a row stands for."]
-Sum = Annotated[int, "N", "Each row is the sum of N periods that end with its own."]
-WeekStart = Annotated[str, "DAY", "The first day of a week, such as sunday."]
-Seed = Annotated[int, "N", "Seed of the random draws."]
 Out = Annotated[
     PathLike | None, "PATH", "Write .csv, .xlsx, .parquet, .json or .rds; - is CSV on standard output."
 ]
+Strict = Annotated[bool, "", "Stop with exit code 3 at a stale or cut export, or a large missing delivery."]
 German = Annotated[bool, "", "Write CSV and Excel files in German form."]
 Plot = Annotated[PathLike | None, "PATH", "Also draw the result, as .png, .svg or .pdf."]
 Engine = Annotated[str, "NAME", "What renders the document: auto, quarto or embedded."]
@@ -50,6 +40,8 @@ SettingsFile = Annotated[PathLike | None, "FILE.toml", "Title, region, office, a
 
 @dataclass(frozen=True)
 class Option:
+    """Describes one argument of a command, for the command line and for R."""
+
     name: str
     type: Any
     metavar: str
@@ -59,7 +51,7 @@ class Option:
 
 
 def options_of(function: Callable[..., Any]) -> list[Option]:
-    """In the signature's order, with the reading options in the place of `**reading`."""
+    """Lists a command's options in the signature's order, with the reading options in the place of `**reading`."""
     hints, found = get_type_hints(function, include_extras=True), []
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
@@ -84,3 +76,38 @@ def documented(function: Function) -> Function:
     bare = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
     vars(function)["__signature__"] = signature.replace(parameters=bare)
     return function
+
+
+def with_options(
+    *classes: type, only: Sequence[str] | None = None, without: Sequence[str] = ()
+) -> Callable[[Function], Function]:
+    """Documents a command whose `**keywords` are the options of these dataclasses and the reading options.
+
+    Its signature then shows each option by name. The command itself calls `check_names` and `take`.
+    """
+    fields = declared(*classes)
+    names = [name for name in only or fields if name not in without]
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *own, keywords = signature.parameters.values()
+        added = [
+            inspect.Parameter(name, keywords.KEYWORD_ONLY, default=fields[name].default) for name in names
+        ]
+        parameters = [*own, *added, keywords.replace(name="reading")]
+        vars(function)["__signature__"] = signature.replace(parameters=parameters)
+        function.__annotations__ |= {name: fields[name].type for name in names}
+        function.__annotations__["reading"] = Unpack[ReadOptions]
+        return documented(function)
+
+    return decorate
+
+
+def check_names(function: Callable[..., Any], keywords: Iterable[str]) -> None:
+    """Refuses a keyword that is no option of the command, and suggests the one that may be meant."""
+    known = [option.name for option in options_of(function)]
+    for name in keywords:
+        if name not in known:
+            near = get_close_matches(name, known, n=1, cutoff=0.7)
+            hint = f" Did you mean {near[0]!r}?" if near else ""
+            raise InputError(f"There is no option {name!r}.{hint}")

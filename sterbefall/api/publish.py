@@ -7,7 +7,6 @@ from typing import Annotated
 
 from sterbefall.api import options
 from sterbefall.api.report import Report
-from sterbefall.api.steps import Draft, begin, late_notes, write
 from sterbefall.edition import archive, gate
 from sterbefall.edition.archive import Entry
 from sterbefall.edition.edition import Correction, Edition
@@ -15,8 +14,10 @@ from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
 from sterbefall.files.options import PathLike
 from sterbefall.notes import Note, announce
+from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.delays import settling_time
 from sterbefall.project import cache, site
+from sterbefall.project.pipeline import compute_edition, late_notes, read_inputs, write_edition
 from sterbefall.project.settings import Project, read_project
 from sterbefall.publication.render import Job, prepare
 from sterbefall.publication.render.folder import as_path, check_folder
@@ -63,19 +64,26 @@ def _publish(
     project: Project, entries: Sequence[Entry], as_of: DateLike | None, force: bool, reason: str | None
 ) -> Report:
     job = prepare("weekly", project.private, engine=project.engine, templates=project.templates)
-    told = announce(job.notes)
-    draft = begin(project.order, as_of)
-    day, is_scheduled = draft.triangle.as_of, as_of is None and reason is None
+    notes = announce(job.notes)
+    nowcaster = read_inputs(project.options)
+    day = choose_as_of(nowcaster.register, as_of)[0]
+    triangle, is_scheduled = nowcaster.triangle(day), as_of is None and reason is None
     last = next((entry for entry in reversed(entries) if entry.edition.as_of <= day), None)
     corrected = last if last and last.edition.as_of == day else None
     if reason is not None and not corrected:
         raise InputError(f"There is no edition of {to_date(day)} to correct. Name one with --as-of.")
-    faults = _faults(draft, entries, is_scheduled)
+    faults = gate.export_faults(nowcaster, as_of)
+    if entries:
+        sha256 = nowcaster.register.origin.sha256
+        faults += gate.archive_faults(triangle, sha256, entries[-1].edition, is_scheduled)
     gate.hold_back([] if force else faults, _WAY_OUT)
 
-    edition = _compute(project, draft)
+    cache_file = project.private / "backtest.cache"
+    results = cache.load(cache_file)
+    edition = compute_edition(project.options, nowcaster, as_of, results)
+    cache.save(results, cache_file)
     public = mask(
-        replace(edition, forced=tuple(faults)), project.order.mask_below, last.edition if last else None
+        replace(edition, forced=tuple(faults)), project.options.mask_below, last.edition if last else None
     )
     if corrected and reason is None and archive.has_same_figures(public, corrected.edition):
         if not is_scheduled:
@@ -87,25 +95,18 @@ def _publish(
     public = replace(
         public,
         revisions=archive.revisions(public, last.edition) if last else None,
-        coverage=archive.coverage(public, entries, settling_time(draft.triangle)),
+        coverage=archive.coverage(public, entries, settling_time(triangle)),
         correction=Correction(site.number_of(corrected) + 1, reason or "") if corrected else None,
         next_release=_next_release(project, day, entries),
     )
     despite = [Note(note.kind, f"Published despite: {note.text}") for note in public.forced]
-    told += announce([*draft.nowcaster.options.notes, *public.notes, *despite])
+    notes += announce([*nowcaster.options.notes, *public.notes, *despite])
     files = _add(project, public, job)
-    return Report(edition.table, told + late_notes(job), files, job.engine.name, public)
-
-
-def _faults(draft: Draft, entries: Sequence[Entry], is_scheduled: bool) -> list[Note]:
-    if not entries:
-        return draft.faults()
-    sha256, newest = draft.register.origin.sha256, entries[-1].edition
-    return draft.faults() + gate.archive_faults(draft.triangle, sha256, newest, is_scheduled)
+    return Report(edition.table, notes + late_notes(job), files, job.engine.name, public)
 
 
 def _next_release(project: Project, day: int, entries: Sequence[Entry]) -> int | None:
-    """An edition that comes after its successor announces none."""
+    """Returns the day announced for the next edition, or None if a later edition exists already."""
     is_newest = not entries or entries[-1].edition.as_of <= day
     return day + project.days_to_next if project.days_to_next and is_newest else None
 
@@ -113,21 +114,13 @@ def _next_release(project: Project, day: int, entries: Sequence[Entry]) -> int |
 def _add(project: Project, edition: Edition, job: Job) -> tuple[Path, ...]:
     name = site.folder_name(edition.as_of, edition.correction.number if edition.correction else 0)
     with site.new_folder(project, name) as out:
-        written = write(edition, replace(job, out=out, settings=project.imprint), project.german)
+        written = write_edition(edition, replace(job, out=out, settings=project.imprint), project.german)
     return tuple(project.site / name / file.name for file in written)
-
-
-def _compute(project: Project, draft: Draft) -> Edition:
-    file = project.private / "backtest.cache"
-    memory = cache.load(file)
-    edition = draft.compute(memory)
-    cache.save(memory, file)
-    return edition
 
 
 def _unchanged(edition: Edition, published: Entry) -> Report:
     text = (
         f"The edition {published.folder} has these figures already. To issue it anew, give --correction TEXT."
     )
-    told = announce([Note("unchanged", text)])
-    return Report(edition.table, told, (), published.edition.engine or "", published.edition)
+    notes = announce([Note("unchanged", text)])
+    return Report(edition.table, notes, (), published.edition.engine or "", published.edition)

@@ -1,27 +1,30 @@
 """`report`: the weekly publication."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import TYPE_CHECKING, Annotated, Any
 
 from sterbefall import weeks
 from sterbefall.api import options
-from sterbefall.api.check import Strict
 from sterbefall.api.result import Result
-from sterbefall.api.steps import FILES, begin, late_notes, write
-from sterbefall.api.tune import SavedParameters
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import DEFAULT_BASELINE
-from sterbefall.edition.gate import hold_back
+from sterbefall.edition.gate import export_faults, hold_back
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
 from sterbefall.files.example import example_register
-from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.files.nowcast_files import NowcastFiles
+from sterbefall.files.options import PathLike
 from sterbefall.notes import announce
-from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.project.order import Order
+from sterbefall.nowcasting.options import NOT_FOR_PUBLICATION, NowcastOptions, declared, take
+from sterbefall.project.pipeline import (
+    FILES,
+    EditionOptions,
+    compute_edition,
+    late_notes,
+    read_inputs,
+    write_edition,
+)
 from sterbefall.publication import german as language
 from sterbefall.publication.render import prepare
 from sterbefall.publication.render.folder import check_folder
@@ -62,86 +65,42 @@ class Report(Result):
         return drawn(partial(draw_g, self._edition), language, self._edition.simulated)
 
 
-@options.documented
+@options.with_options(NowcastOptions, NowcastFiles, EditionOptions, without=NOT_FOR_PUBLICATION)
 def report(
     data: options.RegisterOrNone = None,
     *,
     example: options.Example = False,
     as_of: options.AsOf = None,
     method: options.Method = None,
-    window: options.Window = None,
-    offset: options.Offset = None,
-    parameters: SavedParameters = None,
-    max_delay: options.MaxDelay = NowcastOptions.max_delay,
-    level: options.Level = NowcastOptions.level,
-    holidays: options.Holidays = None,
-    seed: options.Seed = NowcastOptions.seed,
-    history: Annotated[Data | None, "FILE", "Deaths of earlier years, for the expected band."] = None,
-    history_region: Annotated[str | None, "NAME", "The region to take from it."] = None,
-    reference_years: Annotated[
-        str | Sequence[int] | None, "YEARS", "The years that count as usual, such as 2015-2019."
-    ] = None,
     settings: options.SettingsFile = None,
     templates: options.Templates = None,
     engine: options.Engine = "auto",
     out: Annotated[PathLike, "DIR", "The folder for page, PDF, table and record."] = "site",
     german: options.German = False,
-    partial_week: options.PartialWeek = False,
-    lags: options.Lags = None,
-    temperature: options.Temperature = None,
-    indicator: options.Indicator = None,
-    baseline: Annotated[
-        str, "NAME", "The expected deaths: robust, vienna, median or regression."
-    ] = DEFAULT_BASELINE,
-    population: Annotated[
-        Data | None, "FILE", "Inhabitants by year and age, for the expected deaths."
-    ] = None,
-    by: Annotated[
-        str | Sequence[str] | None,
-        "COLUMN...",
-        "Also publish by age, sex, district or another column. Repeatable.",
-    ] = None,
-    strict: Strict = False,
-    **reading: Unpack[ReadOptions],
+    strict: options.Strict = False,
+    **keywords: Any,
 ) -> Report:
     """Write the German weekly publication into the folder `out`: web page, PDF, table and result record.
 
     Its numbers are those of `nowcast` with the same options. The files have counts of 1 or 2 masked, and the
     result's table has not. All files are replaced, or none is.
     """
+    options.check_names(report, keywords)
     if (data is None) != bool(example):
         raise InputError("Give either a register, or --example for the simulated one.")
-    order = Order(
-        register=example_register() if data is None else data,
-        reading=reading,
-        method=method,
-        window=window,
-        offset=offset,
-        parameters=parameters,
-        max_delay=max_delay,
-        level=level,
-        holidays=holidays,
-        seed=seed,
-        partial_week=partial_week,
-        lags=lags,
-        temperature=temperature,
-        indicator=indicator,
-        baseline=baseline,
-        history=history,
-        history_region=history_region,
-        reference_years=reference_years,
-        population=population,
-        by=by,
-    )
-    inputs = (order.files, settings)
+    nowcast, nowcast_files = take(NowcastOptions, keywords), take(NowcastFiles, keywords)
+    own = {name: keywords.pop(name) for name in declared(EditionOptions) if name in keywords}
+    register = example_register() if data is None else data
+    asked = EditionOptions(register, keywords, nowcast, nowcast_files, method, **own)
+    inputs = (asked.paths, settings)
     job = prepare("weekly", out, engine=engine, templates=templates, settings=settings, inputs=inputs)
     check_folder(job.out, FILES, inputs)
-    told = announce(job.notes)
-    draft = begin(order, as_of)
+    notes = announce(job.notes)
+    nowcaster = read_inputs(asked)
     if strict:
-        hold_back(draft.faults(), "Mend the export, or leave out --strict.")
-    edition = draft.compute()
+        hold_back(export_faults(nowcaster, as_of), "Mend the export, or leave out --strict.")
+    edition = compute_edition(asked, nowcaster, as_of)
     public = mask(edition)
-    told += announce([*draft.nowcaster.options.notes, *public.notes])
-    files = write(public, replace(job, inputs=(inputs, draft.register.origin.paths)), german)
-    return Report(edition.table, told + late_notes(job), files, job.engine.name, public)
+    notes += announce([*nowcaster.options.notes, *public.notes])
+    files = write_edition(public, replace(job, inputs=(inputs, nowcaster.register.origin.paths)), german)
+    return Report(edition.table, notes + late_notes(job), files, job.engine.name, public)

@@ -1,8 +1,7 @@
 """`tune`: the Berlin method's parameters for a register."""
 
-import os
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,8 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.result import Result
-from sterbefall.errors import InputError
-from sterbefall.files.options import PathLike, ReadOptions
-from sterbefall.files.parameters import read_parameters, write_parameters
+from sterbefall.files.nowcast_files import write_parameters
+from sterbefall.files.options import PathLike
 from sterbefall.files.register.reader import read_register
 from sterbefall.files.writing.output import check_target
 from sterbefall.notes import announce
@@ -20,7 +18,7 @@ from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.berlin.estimators import search_notes
 from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.nowcasting.berlin.tuning import Tuner
-from sterbefall.nowcasting.options import NowcastOptions
+from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
 
 if TYPE_CHECKING:
@@ -45,22 +43,19 @@ class Tuning(Result):
         return plot_tuning(self.table["lag"], np.sqrt(self.table["mse"]), self.table["bias"])
 
 
-SavedParameters = Annotated[PathLike | Tuning | None, "P.json", "Berlin method: what `tune` gave."]
-
-
-@options.documented
+@options.with_options(NowcastOptions, only=["max_delay"])
 def tune(
     data: options.RegisterData,
     *,
     as_of: options.AsOf = None,
-    max_delay: options.MaxDelay = NowcastOptions.max_delay,
     out: Annotated[PathLike | None, "P.json", "Save the parameters."] = None,
-    **reading: Unpack[ReadOptions],
+    **keywords: Any,
 ) -> Tuning:
     """Choose the Berlin method's estimator, window and offset for each lag, and save them in `out`."""
-    settings = NowcastOptions(max_delay=max_delay)
+    options.check_names(tune, keywords)
+    settings = take(NowcastOptions, keywords)
     check_target(out, data, endings=(".json",))
-    register = read_register(data, **reading)
+    register = read_register(data, **keywords)
     day, date_notes = choose_as_of(register, as_of)
     triangle = Nowcaster(register, settings).triangle(day)
     parameters = Tuner().tune(triangle)
@@ -68,13 +63,3 @@ def tune(
     if out is not None:
         write_parameters(parameters, out, (data, register.origin.paths))
     return Tuning(pd.DataFrame(map(asdict, parameters.rules)), notes, parameters)
-
-
-def load_parameters(parameters: PathLike | Tuning | None) -> Parameters | None:
-    if parameters is None:
-        return None
-    if isinstance(parameters, Tuning):
-        return parameters._parameters
-    if isinstance(parameters, str | os.PathLike):
-        return read_parameters(parameters)
-    raise InputError("parameters must be a result of tune(), or the path of the file that it wrote.")

@@ -1,9 +1,8 @@
-"""The publication's back-test. It knows only the reports that the edition knows."""
+"""Runs and scores the publication's back-test. It uses only the reports that the edition knows."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,11 +12,8 @@ from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.backtest import Refusal, Replay, summarise
 from sterbefall.nowcasting.delays import settling_time
-from sterbefall.nowcasting.memory import fingerprint
+from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.triangle import Triangle
-
-if TYPE_CHECKING:
-    from sterbefall.nowcasting.run import Nowcaster
 
 SPAN = 26  # weeks in a row. Each costs a fit, and `backtest` is there for longer spans
 FEWEST_COMPARED = 6
@@ -25,6 +21,8 @@ FEWEST_COMPARED = 6
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
+    """Holds the scores of an edition's back-test."""
+
     days: list[int]  # every method and lag has the same
     settled_after: int  # weeks
     scores: pd.DataFrame  # a row for each method and lag
@@ -33,12 +31,15 @@ class Accuracy:
 
     @property
     def digits(self) -> int:
-        """The decimals that its errors are worth printing with."""
+        """Returns the number of decimals that its errors are worth printing with."""
         return 1 if self.newest["final"].mean() < 2000 else 0
 
 
 def measure(replays: Mapping[str, Replay], latest: Triangle) -> tuple[Accuracy | None, tuple[Note, ...]]:
-    """The first method is the published one. None if no past estimate of it can be judged yet."""
+    """Scores the back-tests against the latest counts, and returns notes on the dates that were refused.
+
+    The first method is the published one. The scores are None if no past estimate of it can be judged yet.
+    """
     methods, parts = list(replays), list(replays.values())
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     replay = Replay(rows, tuple(refusal for part in parts for refusal in part.refusals), parts[0].dates)
@@ -55,37 +56,39 @@ def measure(replays: Mapping[str, Replay], latest: Triangle) -> tuple[Accuracy |
     ), refused
 
 
-def back_test(nowcaster: "Nowcaster", latest: Triangle, method: str) -> Replay:
-    """With a memory, only the dates whose data have changed are estimated again."""
-    memory, days = nowcaster.options.memory, _days(latest)
-    if memory is None:
+def back_test(nowcaster: Nowcaster, latest: Triangle, method: str) -> Replay:
+    """Repeats the nowcast for the past dates that can be scored, except those that the cache has."""
+    days = _days(latest)
+    if nowcaster.cache is None:
         return nowcaster.replay(days, [method])
-    keys = {day: _fingerprint(nowcaster, day, method) for day in days}
-    missing = [day for day in days if memory.recall(keys[day]) is None]
-    fresh = nowcaster.replay(missing, [method])
-    rows = to_rows(fresh.rows)
-    for day in missing:
-        own = [row for row in rows if row["as_of"] == str(weeks.to_date(day))]
-        refused = [asdict(refusal) for refusal in fresh.refusals if refusal.as_of == day]
-        memory.used[keys[day]] = json.dumps({"rows": own, "refusals": refused}).encode()
-    dates = [json.loads(memory.used[key]) for key in keys.values()]
+
+    def replay(missing: list[int]) -> Iterator[bytes]:
+        fresh = nowcaster.replay(missing, [method])
+        rows = to_rows(fresh.rows)
+        for day in missing:
+            own = [row for row in rows if row["as_of"] == str(weeks.to_date(day))]
+            refused = [asdict(refusal) for refusal in fresh.refusals if refusal.as_of == day]
+            yield json.dumps({"rows": own, "refusals": refused}).encode()
+
+    inputs = {day: _inputs(nowcaster, day, method) for day in days}
+    dates = [json.loads(entry) for entry in nowcaster.cache.results(inputs, replay)]
     refusals = tuple(Refusal(**refusal) for date in dates for refusal in date["refusals"])
     return Replay(from_rows([row for date in dates for row in date["rows"]]), refusals, len(days))
 
 
-def _fingerprint(nowcaster: "Nowcaster", day: int, method: str) -> str:
-    """Of all that an estimator is given on that day."""
+def _inputs(nowcaster: Nowcaster, day: int, method: str) -> tuple[object, ...]:
+    """Returns all that an estimator is given on that day."""
     try:
         triangle: Triangle | str = nowcaster.triangle(day)
     except RefusedError as error:
         triangle = str(error)
     options = nowcaster.options
     seen = replace(options, parameters=None, covariates=options.covariates.before(day))
-    return fingerprint(day, method, triangle, seen)
+    return day, method, triangle, seen
 
 
 def _days(latest: Triangle) -> range:
-    """Up to the last date whose newest week has settled by now."""
+    """Returns the dates of the back-test, up to the last one whose newest week has settled by now."""
     newest = latest.as_of - 7 * settling_time(latest)
     span = min(SPAN, latest.length - settling_time(latest))
     return range(newest, newest - 7 * span, -7)[::-1]

@@ -1,12 +1,14 @@
-"""The table of methods. A new estimator is one module and one line here."""
+"""Lists the nowcasting methods, and chooses among them. A new estimator is one module and one line here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
+from sterbefall.nowcasting.covariates.given import Covariates
 from sterbefall.nowcasting.estimate import MAX_LAG, Estimator
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.simple import neural_net
@@ -17,13 +19,14 @@ BERLIN_METHODS = ("berlin", *ESTIMATORS)
 _WITH_WINDOW = (*BERLIN_METHODS, "berlin-corrected")
 
 
-def auto(settings: NowcastOptions, last_lag: int = MAX_LAG) -> Estimator:
+def auto(options: NowcastOptions, last_lag: int = MAX_LAG) -> Estimator:
+    """Returns the estimator of the default method, with covariates if the options have any."""
     from sterbefall.nowcasting.auto.method import Auto  # brings scipy, which the other methods do without
     from sterbefall.nowcasting.covariates.model import WithCovariates
 
-    if not settings.covariates.series:
-        return Auto(settings, last_lag)
-    return WithCovariates(settings.covariates, partial(Auto, settings, last_lag))
+    if not options.covariates.series:
+        return Auto(options, last_lag)
+    return WithCovariates(options.covariates, partial(Auto, options, last_lag))
 
 
 # An estimator lives for a whole back-test, so it may keep what later dates can use again.
@@ -38,32 +41,43 @@ METHODS: dict[str, Callable[[NowcastOptions], Estimator]] = {
 }
 
 
-def choose_method(method: str | None, settings: NowcastOptions) -> str:
+def choose_method(method: str | None, options: NowcastOptions) -> str:
+    """Returns the name of the method to run, and refuses options that this method does not have."""
     if method is None:
-        method = "berlin" if settings.is_for_berlin else DEFAULT
+        method = "berlin" if options.is_for_berlin else DEFAULT
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
-    if settings.parameters is not None and method not in ("berlin", "berlin-corrected"):
+    if options.parameters is not None and method not in ("berlin", "berlin-corrected"):
         raise InputError(f"--parameters is for the method berlin, not {method}. Leave out one of the two.")
-    if settings.window is not None and method not in _WITH_WINDOW:
+    if options.window is not None and method not in _WITH_WINDOW:
         raise InputError(f"{method} has no window. Leave out --window, or choose {', '.join(_WITH_WINDOW)}.")
-    if settings.covariates.series and method != "auto":
+    if options.covariates.series and method != "auto":
         raise InputError(
             f"--temperature and --indicator are for the method auto, not {method}. Leave out one of the two."
         )
     return method
 
 
-def choose_methods(method: str | None, settings: NowcastOptions) -> list[str]:
-    """For a back-test, which also knows `all`."""
-    if method != "all":
-        return [choose_method(method, settings)]
-    if settings.window is not None:
-        return [choose_method(name, settings) for name in _WITH_WINDOW]
-    return [name for name in METHODS if name != "neural-net" or neural_net.is_installed()]
+def choose_methods(asked: Sequence[str], options: NowcastOptions) -> tuple[list[str], list[Note]]:
+    """Returns the methods that a back-test compares, with notes on the choice. It also knows `all`.
 
-
-def left_out_methods(method: str | None) -> list[Note]:
-    if method != "all" or neural_net.is_installed():
-        return []
-    return [Note("method-left-out", f"One method is left out: {neural_net.NEEDS}", lags=())]
+    Covariates need auto among the methods. The others then run without them.
+    """
+    names, notes = list[str](), list[Note]()
+    for name in asked or [choose_method(None, options)]:
+        if name != "all":
+            names.append(name)
+        elif options.window is not None:
+            names += _WITH_WINDOW
+        elif neural_net.is_installed():
+            names += METHODS
+        else:
+            names += [other for other in METHODS if other != "neural-net"]
+            notes.append(Note("method-left-out", f"One method is left out: {neural_net.NEEDS}", lags=()))
+    names = list(dict.fromkeys(names))
+    if options.covariates.series and "auto" in names and len(names) > 1:
+        others = [name for name in names if name != "auto"]
+        text = f"Only auto uses --temperature and --indicator. These run without them: {', '.join(others)}."
+        notes.append(Note("covariates-unused", text, {"methods": others}, lags=()))
+        options = replace(options, covariates=Covariates())
+    return [choose_method(name, options) for name in names], notes

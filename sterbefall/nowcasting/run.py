@@ -1,4 +1,4 @@
-"""The one path from a register to an estimate, and the one replay of past dates."""
+"""Turns a register into an estimate, for one date or for a back-test. Every command takes this path."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,6 +11,8 @@ from sterbefall import progress, weeks
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.backtest import Refusal, Replay
+from sterbefall.nowcasting.berlin.method import Berlin
+from sterbefall.nowcasting.cache import Cache
 from sterbefall.nowcasting.estimate import Estimate, Estimator
 from sterbefall.nowcasting.methods import METHODS
 from sterbefall.nowcasting.older_weeks import incomplete_lags, reachable_lags, with_older_weeks
@@ -22,10 +24,14 @@ from sterbefall.triangle import Triangle, build_triangle, is_in_time
 
 @dataclass(eq=False)
 class Nowcaster:
-    """Keeps its estimators, so that what one has worked out for a date can serve the next."""
+    """Estimates from one register with one set of options.
+
+    It keeps its estimators, so that what one has worked out for a date can serve the next.
+    """
 
     register: Register
     options: NowcastOptions
+    cache: Cache | None = None  # a project's results of last week
     _estimators: dict[tuple[str, weeks.Periods, int], Estimator] = field(default_factory=dict)
     _triangle: Triangle | None = None
 
@@ -33,7 +39,7 @@ class Nowcaster:
         _check_dates(self.register, self.options)
 
     def triangle(self, as_of: int) -> Triangle:
-        """By week, also where the rows of the estimate are days."""
+        """Returns the reporting triangle as of a day. It is by week, even if the estimate is by day."""
         if self._triangle is None or self._triangle.as_of != as_of:
             options = self.options
             self._triangle = build_triangle(
@@ -46,6 +52,7 @@ class Nowcaster:
         return self._triangle
 
     def estimate(self, as_of: int, method: str) -> Estimate:
+        """Returns the nowcast of a method as of a day, with the rows that the options ask for."""
         options, triangle = self.options, self.triangle(as_of)
         options.check_draws(method)
         sources: tuple[Estimate, ...] = (
@@ -58,7 +65,7 @@ class Nowcaster:
         return replace(self._rows(self._days(sources, [{}] * len(sources))[0]), sources=sources)
 
     def all_incomplete(self, estimate: Estimate, *, in_any_group: bool = False) -> Estimate:
-        """For figures and sums: with a row for each older period that is materially incomplete."""
+        """Extends an estimate back to the oldest period that is still incomplete, for figures and sums."""
         options, weekly = self.options, self.triangle(estimate.triangle.as_of)
         oldest = incomplete_lags(weekly)
         if in_any_group:
@@ -81,7 +88,7 @@ class Nowcaster:
             )
 
     def groups(self, total: Estimate) -> dict[str, Estimate]:
-        """The register's groups, whose draws add up to those of `total`."""
+        """Returns an estimate for each group of the register. Their draws add up to those of `total`."""
         from sterbefall.nowcasting.split.groups import split_by_group
 
         def split(weekly: Estimate, triangle: Triangle) -> dict[str, Estimate]:
@@ -100,12 +107,14 @@ class Nowcaster:
         return rows if total.span == 1 else _with_matching_points(rows, total)
 
     def replay(self, days: Sequence[int], methods: Sequence[str], with_grid: bool = False) -> Replay:
-        """Each date sees only what was known then. A method that refuses one date goes on with the next."""
+        """Repeats the nowcast for past dates, each with only the reports that were known then.
+
+        A method that refuses one date goes on with the next.
+        """
         if self.options.parameters is not None:
             # Saved parameters have seen the replayed weeks, so each date tunes for itself.
-            return Nowcaster(self.register, replace(self.options, parameters=None)).replay(
-                days, methods, with_grid
-            )
+            untuned = replace(self.options, parameters=None)
+            return Nowcaster(self.register, untuned, self.cache).replay(days, methods, with_grid)
         tables, grids, refusals = [], [], []
         for day in progress.track(days, "Back-testing", len(days)):
             for method in methods:
@@ -119,12 +128,14 @@ class Nowcaster:
         return Replay(rows, tuple(refusals), len(days), pd.concat(grids) if grids else None)
 
     def _back_to(self, last_lag: int) -> "Nowcaster":
-        return Nowcaster(self.register, replace(self.options, lags=last_lag))
+        return Nowcaster(self.register, replace(self.options, lags=last_lag), self.cache)
 
     def _run(self, method: str, triangle: Triangle) -> Estimate:
         key = method, triangle.periods, triangle.cut  # otherwise the past weeks hold other reports
         if key not in self._estimators:
-            self._estimators[key] = METHODS[method](self.options)
+            estimator = self._estimators[key] = METHODS[method](self.options)
+            if isinstance(estimator, Berlin):
+                estimator.tuner.cache = self.cache
         return replace(self._estimators[key](triangle), method=method)
 
     def _oldest_week(self, triangle: Triangle) -> int:
@@ -167,7 +178,7 @@ def _with_matching_points(groups: Mapping[str, Estimate], total: Estimate) -> di
 
 
 def _check_dates(register: Register, options: NowcastOptions) -> None:
-    """Deaths that are dated by the week cannot be cut into days, or into other weeks."""
+    """Refuses to cut deaths that are dated by the week into days, or into other weeks."""
     theirs = register.death_periods
     if theirs.days == 1:
         return

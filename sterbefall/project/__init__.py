@@ -1,1 +1,1 @@
-"""An office's project: its settings file, its archive of editions, and its cache."""
+"""Runs an office's weekly job, and keeps its project file, its archive of editions and its cache."""

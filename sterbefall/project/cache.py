@@ -1,38 +1,48 @@
-"""The last run's back-test and tuning. They are not masked, so the file lies outside the site."""
+"""Saves and loads a project's cache. Its counts are not masked, so the file lies outside the site."""
 
 import hashlib
 import io
 import json
 from contextlib import suppress
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from sterbefall.nowcasting.memory import Memory
+from sterbefall.nowcasting.cache import Cache
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "holidays")
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn")
 
 
-def load(file: Path) -> Memory:
-    """Empty where the file is absent, damaged, or the work of other code."""
+def load(file: Path) -> Cache:
+    """Reads the cache. It is empty if the file is absent, damaged, or the work of other code."""
     with suppress(OSError):
         seal, _, content = file.read_bytes().partition(b"\n")
         if seal == _seal(content):
             stream = io.BytesIO(content)
-            return Memory({key: stream.read(size) for key, size in json.loads(stream.readline()).items()})
-    return Memory()
+            return Cache({key: stream.read(size) for key, size in json.loads(stream.readline()).items()})
+    return Cache()
 
 
-def save(memory: Memory, file: Path) -> None:
-    """A line with the seal, a line with the entries' keys and sizes, and the entries."""
-    sizes = json.dumps({key: len(entry) for key, entry in memory.used.items()})
-    content = b"".join([sizes.encode(), b"\n", *memory.used.values()])
+def save(cache: Cache, file: Path) -> None:
+    """Writes a line with the seal, a line with the entries' keys and sizes, and the entries."""
+    sizes = json.dumps({key: len(entry) for key, entry in cache.used.items()})
+    content = b"".join([sizes.encode(), b"\n", *cache.used.values()])
     with suppress(OSError):  # the next run is then slower, and no more
         file.write_bytes(_seal(content) + b"\n" + content)
 
 
 def _seal(content: bytes) -> bytes:
-    """Covers the code itself, since a mended estimator need not come with a new version number."""
+    """Returns a checksum of the content, the libraries' versions and this package's source code.
+
+    The source counts, since a mended estimator need not come with a new version number.
+    """
     code = b"".join(source.read_bytes() for source in sorted(_PACKAGE.rglob("*.py")))
-    libraries = " ".join(map(version, _LIBRARIES)).encode()
+    libraries = " ".join(map(_installed_version, _LIBRARIES)).encode()
     return hashlib.sha256(code + libraries + content).hexdigest().encode()
+
+
+def _installed_version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:  # scikit-learn is optional
+        return "absent"

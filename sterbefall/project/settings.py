@@ -1,4 +1,4 @@
-"""The project file, sterbefall.toml. `init` writes it from sterbefall/project/template.toml."""
+"""Reads the project file, sterbefall.toml, and fills in its template for `init`."""
 
 import json
 from collections.abc import Mapping
@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, get_args
 
 from sterbefall.edition.masking import LOWEST_THRESHOLD
 from sterbefall.errors import InputError, whole_number
+from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.options import ReadOptions
 from sterbefall.files.toml import path_in, read_toml
-from sterbefall.project.order import Order
+from sterbefall.nowcasting.options import PUBLISHED, NowcastOptions, take
+from sterbefall.project.pipeline import EditionOptions
 from sterbefall.publication.render.imprint import Imprint, imprint_from
 
 FILE_NAME, VERSION = "sterbefall.toml", 1
@@ -21,22 +23,30 @@ _TEXT, _WHOLE, _NUMBER, _SWITCH = "text in quotes", "a whole number", "a number"
 _TEXTS, _FILE, _FILES = "text, or a list of texts", "a path in quotes", "a path, or a list of paths"
 _YEARS = 'years, as in "2015-2019"'
 _TYPES = {_WHOLE: (int,), _NUMBER: (int, float), _SWITCH: (bool,), _YEARS: (str, int)}
-# Each key of the first four is the field of an Order. [reading], [names] and [imprint] are checked apart.
+
+
+def _kind(annotation: Any) -> str:
+    """Says what a key must hold, from the declared type of its option."""
+    declared_type = get_args(annotation)[0]
+    plain = (get_args(declared_type) or [declared_type])[0]  # int for `int | None`
+    return {str: _TEXT, int: _WHOLE, float: _NUMBER, bool: _SWITCH}[plain]
+
+
+# Each key of the first four tables is an option of `EditionOptions` or of its parts.
+# [reading], [names] and [imprint] are checked apart.
 _KEYS = {
     "data": {"register": _FILES, "temperature": _FILES, "indicator": _FILES},
     "nowcast": {
-        **{
-            "holidays": _TEXT,
-            "partial_week": _SWITCH,
-            "method": _TEXT,
-            "level": _NUMBER,
-            "parameters": _FILE,
-        },
-        **dict.fromkeys(("lags", "max_delay", "seed", "window", "offset"), _WHOLE),
+        "method": _TEXT,
+        "parameters": _FILE,
+        **{name: _kind(option.type) for name, option in PUBLISHED.items()},
     },
     "expected": {
-        **{"baseline": _TEXT, "reference_years": _YEARS},
-        **{"history": _FILES, "history_region": _TEXT, "population": _FILES},
+        "baseline": _TEXT,
+        "reference_years": _YEARS,
+        "history": _FILES,
+        "history_region": _TEXT,
+        "population": _FILES,
     },
     "groups": {"by": _TEXTS, "age_groups": _TEXTS, "mask_below": _WHOLE},
     "output": {"engine": _TEXT, "templates": _FILE, "german": _SWITCH, "days_to_next": _WHOLE},
@@ -46,8 +56,10 @@ _OTHERS = {"reading": list(ReadOptions.__annotations__), "imprint": list(Imprint
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """Holds the checked contents of a project file."""
+
     folder: Path
-    order: Order
+    options: EditionOptions
     imprint: Imprint
     engine: str = "auto"
     templates: Path | None = None
@@ -56,15 +68,17 @@ class Project:
 
     @property
     def site(self) -> Path:
+        """Returns the folder of the published editions."""
         return self.folder / "site"
 
     @property
     def private(self) -> Path:
-        """For the lock, drafts and the cache."""
+        """Returns the folder of the lock, the cache and editions that are still being written."""
         return self.folder / ".sterbefall"
 
 
 def read_project(folder: Path) -> Project:
+    """Reads the project file of a folder, and refuses unknown keys and values of the wrong type."""
     file = folder / FILE_NAME
     if not file.is_file():
         raise InputError(
@@ -83,8 +97,14 @@ def read_project(folder: Path) -> Project:
         raise InputError(f'{file} names no register. Under [data], write: register = "FILE"')
     whole_number(given.get("mask_below", LOWEST_THRESHOLD), "mask_below", LOWEST_THRESHOLD, 1000)
     whole_number(output.get("days_to_next", 0), "days_to_next", 0, 366)
-    order = Order(**given, reading=tables.get("reading", {}), names=_names(tables.get("names", {}), file))
-    return Project(folder, order, imprint_from(tables.get("imprint", {}), file), **output)
+    options = EditionOptions(
+        reading=tables.get("reading", {}),
+        nowcast=take(NowcastOptions, given),
+        files=take(NowcastFiles, given),
+        names=_names(tables.get("names", {}), file),
+        **given,
+    )
+    return Project(folder, options, imprint_from(tables.get("imprint", {}), file), **output)
 
 
 def _check_version(version: object, file: Path) -> None:
@@ -118,7 +138,7 @@ def _unknown(key: str, place: str, home: Mapping[str, str], file: Path) -> Input
 
 
 def _value(file: Path, key: str, value: Any, kind: str) -> Any:
-    """An empty text or list is None: the entry is not used."""
+    """Checks and converts the value of a key. An empty text or list becomes None, which leaves it unset."""
     is_list = isinstance(value, list) and kind in (_TEXTS, _FILES, _YEARS)
     items = value if is_list else [value]
     if not all(type(item) in _TYPES.get(kind, (str,)) for item in items):
@@ -141,16 +161,21 @@ def _names(tables: Mapping[str, Any], file: Path) -> dict[str, dict[str, str]]:
 
 
 def project_text(lines: Mapping[str, Mapping[str, object]], found: str) -> str:
-    """The template, with `lines` set under their tables. Each takes the place of the key's example."""
+    """Returns the text of a new project file, with the entries of `lines` set under their tables.
+
+    An entry replaces the template's example of its key. Without one, it comes first in its table.
+    """
     text = Template(Path(__file__).with_name("template.toml").read_text("utf-8")).substitute(found=found)
     rows = text.splitlines()
     for table, entries in lines.items():
         for key, value in entries.items():
             start = rows.index(f"[{table}]")
-            place = next(
-                (n for n in range(start, len(rows)) if rows[n].lstrip("# ").startswith(f"{key} = ")), 0
-            )
-            rows[place or start + 1 : place + 1] = [f"{key} = {_toml(value)}"]
+            line = f"{key} = {_toml(value)}"
+            examples = [n for n in range(start, len(rows)) if rows[n].lstrip("# ").startswith(f"{key} = ")]
+            if examples:
+                rows[examples[0]] = line
+            else:
+                rows.insert(start + 1, line)
     return "\n".join(rows) + "\n"
 
 

@@ -85,7 +85,7 @@ def _entry(project: Project, name: str) -> Entry:
             f"{folder} holds the edition of {weeks.to_date(edition.as_of)}. Name it by that date."
         )
     if edition.mask_below is None:  # the first release did not mask
-        edition = mask(edition, project.order.mask_below)
+        edition = mask(edition, project.options.mask_below)
     files = tuple(sorted(file.name for file in folder.iterdir()))
     return Entry(name, edition, files)
 

@@ -4,13 +4,12 @@ import datetime as dt
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
-from difflib import get_close_matches
 from types import UnionType
 from typing import Any, Union, get_args, get_origin
 
 import pandas as pd
 
-from sterbefall.api.options import Option
+from sterbefall.api.options import Option, check_names
 from sterbefall.errors import InputError, SterbefallError
 
 _KINDS: dict[Any, str] = {
@@ -27,11 +26,12 @@ _KINDS: dict[Any, str] = {
 
 
 def call(function: Callable[..., Any], options: Sequence[Option], arguments: dict[str, Any]) -> Any:
-    """A mistyped or missing argument is bad input here, not the programming error it is in Python."""
+    """Calls the function. A mistyped or missing argument is bad input here, and no programming error."""
     known = {option.name: option for option in options}
     # In R, NULL asks for the default.
     arguments = {name: value for name, value in arguments.items() if value is not None}
-    _check_names(known, arguments)
+    check_names(function, arguments)
+    _check_required(known, arguments)
     faults = {name: fault for name, value in arguments.items() if (fault := _misfit(known[name], value))}
     for name in faults:
         # Python would take "no" for true.
@@ -48,11 +48,7 @@ def call(function: Callable[..., Any], options: Sequence[Option], arguments: dic
         raise
 
 
-def _check_names(known: dict[str, Option], arguments: dict[str, Any]) -> None:
-    for name in arguments.keys() - known.keys():
-        near = get_close_matches(name, known, n=1, cutoff=0.8)
-        hint = f" Did you mean {near[0].rstrip('_')!r}?" if near else ""
-        raise InputError(f"There is no option {name!r}.{hint}")
+def _check_required(known: dict[str, Option], arguments: dict[str, Any]) -> None:
     for name, option in known.items():
         if option.default is inspect.Parameter.empty and name not in arguments:
             raise InputError(f"The argument {name} is missing. {option.help}")

@@ -15,7 +15,7 @@ from sterbefall import weeks
 from sterbefall.edition import accuracy, archive
 from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.berlin import estimators
-from sterbefall.nowcasting.memory import Memory
+from sterbefall.nowcasting.cache import Cache
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.project.settings import read_project
@@ -48,9 +48,9 @@ def test_init_keeps_the_reading_options_and_the_project_can_move(tmp_path, undra
 def test_every_example_in_the_project_file_is_a_valid_entry(tmp_path):
     file = sf.init(tmp_path, example=True)
     file.write_text(re.sub(r'(?m)^# ([\w"]+ = )', r"\1", file.read_text("utf-8")), "utf-8")
-    order = read_project(tmp_path).order
-    assert (order.history, order.lags) == (tmp_path / "sterbefaelle.csv", 10)
-    assert (order.names["district"], order.reading["encoding"]) == ({"01": "Mitte"}, "cp1252")
+    options = read_project(tmp_path).options
+    assert (options.history, options.nowcast.lags) == (tmp_path / "sterbefaelle.csv", 10)
+    assert (options.names["district"], options.reading["encoding"]) == ({"01": "Mitte"}, "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -245,22 +245,18 @@ def test_the_back_test_is_reused_only_where_nothing_has_changed(office, monkeypa
 
 
 def test_the_tuning_is_reused_only_where_nothing_has_changed(monkeypatch):
-    def tuned(deaths, week, memory):
+    def tuned(deaths, week, cache):
         searched.clear()
-        return (
-            Nowcaster(read_register(deaths), NowcastOptions(memory=memory))
-            .estimate(week, "berlin")
-            .parameters
-        )
+        return Nowcaster(read_register(deaths), NowcastOptions(), cache).estimate(week, "berlin").parameters
 
     searched, search = [], estimators._regressions
     monkeypatch.setattr(
         estimators, "_regressions", lambda *given: searched.extend(given[2]) or search(*given)
     )
-    deaths, day, first = simulate(100), weeks.parse_day(tuesday(100), ""), Memory()
+    deaths, day, first = simulate(100), weeks.parse_day(tuesday(100), ""), Cache()
     tuned(deaths, day - 7, first)
     all_times = len(searched)
-    assert tuned(deaths, day, None) == tuned(deaths, day, Memory(first.used))
+    assert tuned(deaths, day, None) == tuned(deaths, day, Cache(first.used))
     assert len(searched) < all_times / 10
     mended = deaths.drop(deaths.index[15000:15060])
-    assert tuned(mended, day, None) == tuned(mended, day, Memory(first.used)) != tuned(deaths, day, None)
+    assert tuned(mended, day, None) == tuned(mended, day, Cache(first.used)) != tuned(deaths, day, None)

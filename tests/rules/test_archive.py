@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
-from sterbefall.api.steps import Draft
+from sterbefall.api import publish
 from sterbefall.edition import archive, record
 from sterbefall.edition.archive import Entry
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
-from sterbefall.nowcasting.memory import Memory
+from sterbefall.nowcasting.cache import Cache
 from sterbefall.project import cache, site
 from sterbefall.project.settings import read_project
 from sterbefall.publication.weekly import files
@@ -148,7 +148,7 @@ def test_publish_keeps_the_groups_masked_that_the_last_edition_masked(tmp_path, 
         beside[record.FILE_NAME](job.out / record.FILE_NAME)
         return (job.out / record.FILE_NAME,)
 
-    monkeypatch.setattr(Draft, "compute", lambda *_: computed)
+    monkeypatch.setattr(publish, "compute_edition", lambda *_: computed)
     monkeypatch.setattr(files, "render_edition", write_only_the_record)
     project = project_with(tmp_path, {date(last.as_of): last})
     sf.publish(tmp_path, as_of=date(TUESDAY))
@@ -161,7 +161,7 @@ def saved(tmp_path, monkeypatch):
     (tmp_path / "nowcasting").mkdir()
     (tmp_path / "nowcasting" / "estimator.py").write_text("WINDOW = 1")
     monkeypatch.setattr(cache, "_PACKAGE", tmp_path)
-    cache.save(Memory(used={"one": b"first\nentry", "other": b"second"}), tmp_path / "cache")
+    cache.save(Cache(used={"one": b"first\nentry", "other": b"second"}), tmp_path / "cache")
     return tmp_path / "cache"
 
 
@@ -174,7 +174,7 @@ def test_the_cache_is_void_after_a_change_of_code(saved):
     assert cache.load(saved).earlier == {}
 
 
-@pytest.mark.parametrize("library", ["numpy", "scipy", "pandas", "numba", "holidays"])
+@pytest.mark.parametrize("library", ["numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn"])
 def test_the_cache_is_void_after_an_upgrade_of_a_library(saved, monkeypatch, library):
     installed = cache.version
     monkeypatch.setattr(cache, "version", lambda name: "999" if name == library else installed(name))

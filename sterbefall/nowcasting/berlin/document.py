@@ -1,4 +1,4 @@
-"""Tuned parameters as JSON values, for their own file and for a result record."""
+"""Converts tuned parameters to and from JSON values, for their own file and for a result record."""
 
 import math
 from dataclasses import asdict
@@ -15,6 +15,7 @@ VERSION = 1
 
 
 def to_document(parameters: Parameters) -> dict[str, Any]:
+    """Returns the parameters as JSON values, with the format's version."""
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -28,6 +29,7 @@ def to_document(parameters: Parameters) -> dict[str, Any]:
 
 
 def from_document(document: Any) -> Parameters:
+    """Reads parameters from JSON values. Raises KeyError, TypeError or ValueError if they are faulty."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("it is no parameter file")
     if document["version"] != VERSION:
@@ -37,24 +39,26 @@ def from_document(document: Any) -> Parameters:
         raise ValueError(f"it needs one entry for each lag from 1 to {MAX_LAG}")
     return Parameters(
         as_of=weeks.parse_day(document["as_of"], "as_of"),
-        max_delay=_whole(document, "max_delay", 1),
+        max_delay=_integer(document, "max_delay", 1),
         districts=tuple(map(str, document["districts"])),
         rules=rules,
     )
 
 
 def _rule(entry: Any) -> Rule:
-    lag, estimator = _whole(entry, "lag", 1), entry["estimator"]
+    lag, estimator = _integer(entry, "lag", 1), entry["estimator"]
     if estimator not in ESTIMATORS:
         raise ValueError(f"the estimator {estimator!r} is none of {', '.join(ESTIMATORS)}")
     mse, bias = float(entry["mse"]), float(entry["bias"])
     if not (0 <= mse < math.inf and math.isfinite(bias)):
         raise ValueError(f"mse or bias at lag {lag} is out of range")
-    window = _whole(entry, "window", 1 if estimator == "moving-average" else SHORTEST_REGRESSION)
-    return Rule(lag, estimator, window, _whole(entry, "offset", lag), mse, bias, _whole(entry, "weeks", 0))
+    window = _integer(entry, "window", 1 if estimator == "moving-average" else SHORTEST_REGRESSION)
+    return Rule(
+        lag, estimator, window, _integer(entry, "offset", lag), mse, bias, _integer(entry, "weeks", 0)
+    )
 
 
-def _whole(entry: Any, name: str, lowest: int) -> int:
+def _integer(entry: Any, name: str, lowest: int) -> int:
     value = entry[name]
     if type(value) is not int or value < lowest:
         raise ValueError(f"{name} is {value!r}, but must be a whole number of {lowest} or more")

@@ -1,5 +1,6 @@
-"""The paper's three estimators, for whole grids of times, windows and offsets at once."""
+"""Computes the Berlin method's three estimators, for grids of times, windows and offsets at once."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -8,7 +9,7 @@ import numpy as np
 from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import SHORTEST_REGRESSION
-from sterbefall.nowcasting.memory import Memory, fingerprint
+from sterbefall.nowcasting.cache import Cache
 from sterbefall.triangle import Triangle
 
 MOST_FOR_EXHAUSTIVE = 16
@@ -17,6 +18,8 @@ MOST_BLOCKS = 60  # a set must fit the bits of one integer
 
 @dataclass(frozen=True)
 class Grid:
+    """Lists the candidate windows and offsets for one lag."""
+
     lag: int
     windows: range
     offsets: range
@@ -24,7 +27,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """The winning regression of one window, for the result's readers and figures."""
+    """Describes the winning regression of one window, for the result's readers and figures."""
 
     weeks: range  # the window, as positions in the triangle
     districts: tuple[str, ...]
@@ -34,14 +37,15 @@ class Regression:
     r_squared: float
 
 
-def past_estimates(triangle: Triangle, grid: Grid, times: range, memory: Memory | None = None) -> Floats:
-    """[time, estimator, window, offset] before the floor; NaN where there is no such window.
+def past_estimates(triangle: Triangle, grid: Grid, times: range, cache: Cache | None = None) -> Floats:
+    """Returns the past estimates of every candidate, as [time, estimator, window, offset].
 
+    They are not yet raised to the reported count, and are NaN where there is no such window.
     Each is what would have been estimated at the end of week `time`, from the reports up to then.
     """
     average = _averages(triangle, grid, times)
     regression = (
-        _recalled(triangle, grid, times, memory) if memory else _regressions(triangle, grid, times)[1]
+        _cached_regressions(triangle, grid, times, cache) if cache else _regressions(triangle, grid, times)[1]
     )
     regression = np.where(np.isnan(regression), average, regression)
     regression[:, np.array(grid.windows) < SHORTEST_REGRESSION] = np.nan
@@ -49,7 +53,7 @@ def past_estimates(triangle: Triangle, grid: Grid, times: range, memory: Memory 
 
 
 def fit_regression(triangle: Triangle, lag: int, window: int, offset: int) -> Regression | None:
-    """The regression as of the triangle's date, or None if no set of districts has an R²."""
+    """Fits the regression as of the triangle's date. Returns None if no set of districts has an R²."""
     now = range(triangle.length - 1, triangle.length)
     grid = Grid(lag, range(window, window + 1), range(offset, offset + 1))
     winners, _ = _regressions(triangle, grid, now)
@@ -71,10 +75,12 @@ def fit_regression(triangle: Triangle, lag: int, window: int, offset: int) -> Re
 
 
 def search_name(districts: int) -> str:
+    """Names the search over the sets of so many districts."""
     return "exhaustive" if districts <= MOST_FOR_EXHAUSTIVE else "stepwise"
 
 
 def search_notes(triangle: Triangle) -> list[Note]:
+    """Returns a note if there are too many districts for the exhaustive search."""
     count = len(triangle.districts)
     if count <= MOST_FOR_EXHAUSTIVE:
         return []
@@ -106,20 +112,24 @@ def _regressions(triangle: Triangle, grid: Grid, times: range) -> tuple[Ints, Fl
     return winners, estimates
 
 
-def _recalled(triangle: Triangle, grid: Grid, times: range, memory: Memory) -> Floats:
-    """The estimates of `_regressions`. A time whose windows hold unchanged counts is not searched."""
+def _cached_regressions(triangle: Triangle, grid: Grid, times: range, cache: Cache) -> Floats:
+    """Returns the estimates of `_regressions`, and searches only the times whose windows have changed."""
+
+    def search(missing: list[int]) -> Iterator[bytes]:
+        # The search is quickest on a run of consecutive times.
+        for is_missing, run in groupby(times, missing.__contains__):
+            if is_missing:
+                span = list(run)
+                _, estimates = _regressions(triangle, grid, range(span[0], span[-1] + 1))
+                yield from (one.tobytes() for one in estimates)
+
     partial, reach = triangle.within(grid.lag), grid.windows[-1] + grid.offsets[-1]
-    keys = {
-        time: fingerprint(grid, partial[: time - grid.lag + 1][-reach:], known[: time + 1][-reach:])
+    inputs = {
+        time: (grid, partial[: time - grid.lag + 1][-reach:], known[: time + 1][-reach:])
         for time, known in zip(times, triangle.known_in(np.array(times)), strict=True)
     }
-    for is_new, run in groupby(times, lambda time: memory.recall(keys[time]) is None):
-        if is_new:
-            span = list(run)
-            _, found = _regressions(triangle, grid, range(span[0], span[-1] + 1))
-            memory.used |= {keys[time]: one.tobytes() for time, one in zip(span, found, strict=True)}
     shape = len(grid.windows), len(grid.offsets)
-    return np.stack([np.frombuffer(memory.used[keys[time]]).reshape(shape) for time in times])
+    return np.stack([np.frombuffer(entry).reshape(shape) for entry in cache.results(inputs, search)])
 
 
 def _blocks(triangle: Triangle) -> Ints:

@@ -1,4 +1,4 @@
-"""The compiled search for the set of districts with the highest R². A set is a bit mask.
+"""Searches, in compiled code, for the set of districts with the highest R². A set is a bit mask.
 
 With w weeks in the window, everything is kept as w² times a (co)variance: `gram` between districts,
 `cov` between a district and the total, `spread` of a set's sum, `total_spread` of the total. These are

@@ -1,4 +1,4 @@
-"""Applies tuned or saved rules to the newest weeks."""
+"""Applies the Berlin method's tuned or saved rules to the newest weeks."""
 
 from dataclasses import replace
 
@@ -10,7 +10,6 @@ from sterbefall.nowcasting.berlin.estimators import fit_regression, search_notes
 from sterbefall.nowcasting.berlin.parameters import (
     ESTIMATORS,
     SHORTEST_REGRESSION,
-    Parameters,
     Rule,
     check_parameters,
 )
@@ -21,25 +20,22 @@ from sterbefall.triangle import Triangle
 
 
 class Berlin:
-    """The method `berlin`, or with `only` one of its estimators alone. `corrected` takes off its bias."""
+    """Estimates by the Berlin method, or with `only` by one of its estimators. `corrected` removes the bias."""
 
-    def __init__(self, settings: NowcastOptions, only: str | None = None, corrected: bool = False) -> None:
-        window, offset = settings.window, settings.offset
+    def __init__(self, options: NowcastOptions, only: str | None = None, corrected: bool = False) -> None:
+        window, offset = options.window, options.offset
         if window is not None and window < SHORTEST_REGRESSION and only != "moving-average":
             raise InputError(
                 f"--window is {window}, but a regression needs {SHORTEST_REGRESSION} weeks or more."
             )
-        self._settings, self._corrected = settings, corrected
-        self._tuner = Tuner(
-            (only,) if only else ESTIMATORS, (window, offset) if window and offset else None, settings.memory
-        )
-
-    def parameters(self, triangle: Triangle) -> Parameters:
-        return self._settings.parameters or self._tuner.tune(triangle)
+        self._options, self._corrected = options, corrected
+        fixed = (window, offset) if window and offset else None
+        self.tuner = Tuner((only,) if only else ESTIMATORS, fixed)
 
     def __call__(self, triangle: Triangle) -> Estimate:
-        notes = check_parameters(self._settings.parameters, triangle) if self._settings.parameters else []
-        parameters = self.parameters(triangle)
+        saved = self._options.parameters
+        notes = check_parameters(saved, triangle) if saved else []
+        parameters = saved or self.tuner.tune(triangle)
         rules = parameters.rules
         triangle.require_weeks(
             max(rule.window + rule.offset for rule in rules), "the parameters' longest window"
@@ -57,7 +53,7 @@ class Berlin:
         return replace(estimate, parameters=parameters)
 
     def _offset_notes(self) -> list[Note]:
-        offset = self._settings.offset
+        offset = self._options.offset
         if offset is None or offset >= MAX_LAG:
             return []
         text = f"An offset is never below the lag, so beyond lag {offset} it equals the lag."

@@ -1,6 +1,7 @@
-"""The outcome of tuning: one rule per lag."""
+"""Defines the outcome of tuning the Berlin method, which is one rule per lag."""
 
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
@@ -14,6 +15,8 @@ _YEAR = 365
 
 @dataclass(frozen=True)
 class Rule:
+    """Names the estimator, window and offset for one lag, with the errors that they made in the past."""
+
     lag: int
     estimator: str
     window: int
@@ -25,10 +28,20 @@ class Rule:
 
 @dataclass(frozen=True)
 class Parameters:
+    """Holds the rules, with the date, maximum delay and districts for which they were tuned."""
+
     as_of: int
     max_delay: int
     districts: tuple[str, ...]
     rules: tuple[Rule, ...]  # lags 1 to 10
+
+
+@runtime_checkable
+class TuningResult(Protocol):
+    """Stands for the result of `tune` in the layers below it."""
+
+    @property
+    def _parameters(self) -> Parameters: ...
 
 
 def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:

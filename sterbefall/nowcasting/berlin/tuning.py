@@ -11,9 +11,9 @@ from sterbefall import progress
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.berlin.estimators import Grid, past_estimates
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS, SHORTEST_REGRESSION, Parameters, Rule
+from sterbefall.nowcasting.cache import Cache
 from sterbefall.nowcasting.delays import INCOMPLETE, SHORTEST_HISTORY
 from sterbefall.nowcasting.estimate import MAX_LAG
-from sterbefall.nowcasting.memory import Memory
 from sterbefall.triangle import Triangle
 
 LONGEST_WINDOW = 52
@@ -25,15 +25,19 @@ FEWEST_JUDGED = 4
 
 @dataclass
 class Tuner:
-    """Keeps the candidates' past estimates: they depend on no later report, so later dates can share them."""
+    """Tunes the Berlin method by a grid search for the lowest mean squared error (MSE).
+
+    It keeps the candidates' past estimates: they depend on no later report, so later dates can share them.
+    """
 
     estimators: tuple[str, ...] = ESTIMATORS
     fixed: tuple[int, int] | None = None  # window and offset
-    memory: Memory | None = None
+    cache: Cache | None = None
     _axes: tuple[object, ...] = ()
     _past: dict[int, dict[int, Floats]] = field(default_factory=dict)  # by lag, then time
 
     def tune(self, triangle: Triangle) -> Parameters:
+        """Returns the best rule for each lag, as of the triangle's date."""
         if self.fixed is None:
             triangle.require_weeks(SHORTEST_HISTORY, "tuning the Berlin method")
         else:
@@ -90,9 +94,7 @@ class Tuner:
             floor = triangle.within(grid.lag).sum(axis=1)[np.array(span) - grid.lag]
             if triangle.first_revision is not None:
                 floor[np.array(span) >= triangle.first_revision] = 0
-            floored = np.maximum(
-                past_estimates(triangle, grid, span, self.memory), floor[:, None, None, None]
-            )
+            floored = np.maximum(past_estimates(triangle, grid, span, self.cache), floor[:, None, None, None])
             past.update(zip(span, floored, strict=True))
         return np.stack([past[time] for time in times])
 
