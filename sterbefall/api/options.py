@@ -51,7 +51,7 @@ class Option:
 
 
 def options_of(function: Callable[..., Any]) -> list[Option]:
-    """Lists a command's options in the signature's order, with the reading options in the place of `**reading`."""
+    """Lists a command's options in the signature's order. The reading options replace `**reading`."""
     hints, found = get_type_hints(function, include_extras=True), []
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:

@@ -42,9 +42,10 @@ class Result(ABC):
         """For Jupyter: the summary's title, each table under its attribute's name, and the notes."""
         names = [field.name for field in fields(self) if field.name != "draws" and field.name[0] != "_"]
         tables = {name: value for name in names if isinstance(value := getattr(self, name), pd.DataFrame)}
+        heading = "<p><code>{}</code></p>" if len(tables) > 1 else ""
         parts = [
             f"<p><strong>{escape(self.summary().splitlines()[0])}</strong></p>",
-            *(f"<p><code>{name}</code></p>" * (len(tables) > 1) + _html(tables[name]) for name in tables),
+            *(heading.format(name) + _html(table) for name, table in tables.items()),
             *(f"<p>Note: {escape(note)}</p>" for note in self.notes),
         ]
         # MathJax would take what stands between two dollar signs for a formula.

@@ -135,7 +135,7 @@ def _older(extended: Estimate, printed: int, level: float) -> pd.DataFrame:
 
 
 def _excess(extended: Estimate, printed: int, level: float, baseline: BaselineInputs) -> Excess | LeftOut:
-    """Assesses the excess deaths. Course and sum use every estimate, and the table the `printed` newest."""
+    """Assesses excess deaths from all estimated weeks, and keeps the `printed` newest in the table."""
     averaged = averaged_weeks(extended)
     excess = assess(
         extended.triangle, extended.weeks, extended.sample(), averaged=averaged, level=level, **baseline

@@ -20,7 +20,7 @@ from sterbefall.triangle import Triangle
 
 
 class Berlin:
-    """Estimates by the Berlin method, or with `only` by one of its estimators. `corrected` removes the bias."""
+    """Estimates by the Berlin method, or by `only` one of its estimators. `corrected` removes the bias."""
 
     def __init__(self, options: NowcastOptions, only: str | None = None, corrected: bool = False) -> None:
         window, offset = options.window, options.offset
