@@ -7,7 +7,7 @@ AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninterac
 # The extra whose rpy2 fits the installed R, if there is one.
 R_EXTRA = $$(Rscript -e 'cat(if (getRversion() >= "4.6") ",r46" else ",r")' 2> /dev/null)
 
-.PHONY: demo test lint check-wheel r
+.PHONY: demo test lint check-wheel r r-sources
 
 demo: .venv/installed
 	rm -rf demo
@@ -25,6 +25,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+r-sources: .venv/installed
+	$(BIN)/python r/tools/generate.py
 
 check-wheel: | r
 	.ci/check-wheel

@@ -6,6 +6,9 @@ run_command <- function(name, dots, frame = parent.frame()) {
   declared <- setdiff(names(formals(sys.function(sys.parent()))), "...")
   is_given <- function(argument) !eval(call("missing", argument), frame)
   given <- mget(Filter(is_given, declared), frame)
+  if (name == "trend" && inherits(given[["data"]], "ts")) {
+    given$data <- series_frame(given$data)
+  }
   value <- ask(name, c(given, dots))
   if (is.null(attr(value, "summary"))) value else new_result(value, name)
 }

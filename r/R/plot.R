@@ -4,6 +4,7 @@ figure_of <- function(x) {
   figure <- attr(x, "figure")
   if (is.null(figure)) outdated()
   if (is.character(figure)) fail("There is no figure. ", figure)
+  for (note in figure$notes) warn(note)
   figure
 }
 

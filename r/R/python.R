@@ -4,7 +4,7 @@ host_python <- function() {
     error = not_ready
   )
   check_version(as.character(reticulate::py_get_attr(module, "__version__")))
-  serve <- reticulate::import("sterbefall.rbridge.host", convert = FALSE)$serve
+  serve <- reticulate::import("sterbefall.rbridge", convert = FALSE)$serve
   function() tryCatch(serve(), error = not_ready)
 }
 

@@ -5,10 +5,8 @@
 Says how the register was read, how fast each district reports, and what looks
 wrong. Its figure is the reporting triangle.
 }
-\usage{
-check(data, ..., out = NULL, german = FALSE, plot = NULL, as_of = NULL,
-      strict = FALSE, holidays = NULL, partial_week = FALSE)
-}
+\usage{\usageCheck{
+}}
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
@@ -17,8 +15,7 @@ check(data, ..., out = NULL, german = FALSE, plot = NULL, as_of = NULL,
 \item{plot}{\argPlot}
 \item{as_of}{The data date for which the register is judged.}
 \item{strict}{\argStrict}
-\item{holidays}{\argHolidays}
-\item{partial_week}{\argPartialWeek}
+\optionsCheck
 }
 \value{
 A \link{sterbefall_result} with

@@ -5,13 +5,8 @@
 Projects the reproduction number, infections, cases, beds and deaths for each
 region and scenario. Scenarios are assumptions, not predictions.
 }
-\usage{
-epidemic(data = NULL, ..., regions = NULL, as_of = NULL, weeks = 4,
-         config = NULL, ages = NULL, hospital = NULL, icu = NULL, deaths = NULL,
-         bounds = "calibrated", method = "adjusted", example = FALSE,
-         report = NULL, engine = "auto", templates = NULL, settings = NULL,
-         out = NULL, german = FALSE, plot = NULL)
-}
+\usage{\usageEpidemic{
+}}
 \arguments{
 \item{data}{Daily cases by region: a data frame or a path.}
 \item{...}{\argReading}

@@ -5,13 +5,8 @@
 Compares each ISO week's deaths with what earlier years lead one to expect, by
 region and age group.
 }
-\usage{
-expected(data, ..., year, population = NULL, region = NULL, age_groups = NULL,
-         age_at = "death", method = "vienna", reference_years = NULL,
-         bounds = "poisson", level = 0.99, degree = 2, complete_until = NULL,
-         sum_from = NULL, sum_to = NULL, sum_out = NULL, out = NULL,
-         german = FALSE, plot = NULL)
-}
+\usage{\usageExpected{
+}}
 \arguments{
 \item{data}{Daily or weekly deaths, or a register: a data frame or a path.}
 \item{...}{\argReading}

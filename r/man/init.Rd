@@ -5,15 +5,14 @@
 Writes the project file \file{sterbefall.toml}, which holds all options of the weekly job and explains them.
 The register is read once, to see that \code{\link{publish}} can read it. No file is written over.
 }
-\usage{
-init(folder, ..., register = NULL, example = FALSE, holidays = NULL)
-}
+\usage{\usageInit{
+}}
 \arguments{
 \item{folder}{The project's folder. It need not exist yet.}
 \item{...}{\argReading}
 \item{register}{The path of the register's file or folder, or several. It is read anew each week.}
 \item{example}{Whether to use the simulated register in place of \code{register}.}
-\item{holidays}{\argHolidays}
+\optionsInit
 }
 \value{
 The path of the project file.

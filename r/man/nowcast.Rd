@@ -4,14 +4,8 @@
 \description{
 Estimates how many deaths each recent week will have once the late reports are in.
 }
-\usage{
-nowcast(data, ..., as_of = NULL, method = NULL, window = NULL, offset = NULL,
-        parameters = NULL, temperature = NULL, indicator = NULL,
-        partial_week = FALSE, lags = NULL, per = "week", sum = 1,
-        week_start = "monday", max_delay = 52, level = 0.95, by = NULL,
-        holidays = NULL, seed = 1, out = NULL, hub = NULL, german = FALSE,
-        plot = NULL)
-}
+\usage{\usageNowcast{
+}}
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
@@ -20,26 +14,22 @@ nowcast(data, ..., as_of = NULL, method = NULL, window = NULL, offset = NULL,
 \code{"regression"}, \code{"moving-average"} and \code{"combination"}; or, for comparison,
 \code{"chain-ladder"}, \code{"exponential-smoothing"}, \code{"berlin-corrected"} and \code{"neural-net"}. The default is
 \code{"auto"}, or \code{"berlin"} where \code{parameters} or \code{window} is given.}
-\item{window, offset}{For the Berlin method: the window's length and its offset in weeks, in place of tuned ones.}
-\item{parameters}{For the Berlin method: a result of \code{\link{tune}}, or the file that it wrote.}
-\item{temperature}{\argTemperature}
-\item{indicator}{\argIndicator}
-\item{partial_week}{\argPartialWeek}
-\item{lags}{\argLags}
-\item{per}{\code{"week"} or \code{"day"}: what a row stands for. By day, \code{date} takes the place of
-\code{week} and \code{iso_week}.}
-\item{sum}{Each row is the sum of so many periods that end with its own.}
-\item{week_start}{The first day of a week. With another than Monday, \code{period} takes the place of
-\code{iso_week}.}
-\item{max_delay}{\argMaxDelay}
-\item{level}{\argLevel}
 \item{by}{The name of a column. Each of its values gets estimates of its own.}
-\item{holidays}{\argHolidays}
-\item{seed}{\argSeed}
 \item{out}{\argOut}
 \item{hub}{\code{"quantile"} or \code{"sample"}, to write \code{out} as model output of the hubverse.}
 \item{german}{\argGerman}
 \item{plot}{\argPlot}
+\optionsNowcast
+}
+\details{
+\code{temperature} has the columns \code{date} and \code{temperature}, and each \code{indicator} has \code{date}
+and \code{value}. Each is a data frame or a path, and several indicators go into a list. \code{parameters} is a
+result of \code{\link{tune}}, or the file that it wrote.
+
+With \code{per = "day"}, the column \code{date} takes the place of \code{week} and \code{iso_week}. With another
+\code{week_start} than Monday, \code{period} takes the place of \code{iso_week}.
+
+\code{set.seed()} has no effect on the draws; \code{seed} has.
 }
 \value{
 A \link{sterbefall_result} with

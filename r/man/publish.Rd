@@ -5,10 +5,8 @@
 Adds this week's edition to the archive in the project's folder \file{site}. No edition is ever changed. Where
 the data look wrong, nothing is published, and the error has the class \code{sterbefall_held_back}.
 }
-\usage{
-publish(folder = ".", ..., as_of = NULL, force = FALSE, correction = NULL,
-        take = NULL)
-}
+\usage{\usagePublish{
+}}
 \arguments{
 \item{folder}{The folder that \code{\link{init}} made.}
 \item{...}{Must be empty.}

@@ -5,25 +5,14 @@
 Writes the German publication as a web page and a PDF, with its table and a
 record of the result. All files are replaced, or none is.
 }
-\usage{
-report(data = NULL, ..., example = FALSE, as_of = NULL, method = NULL,
-       window = NULL, offset = NULL, parameters = NULL, max_delay = 52,
-       level = 0.95, holidays = NULL, seed = 1, history = NULL,
-       history_region = NULL, reference_years = NULL, settings = NULL,
-       templates = NULL, engine = "auto", out = "site", german = FALSE,
-       partial_week = FALSE, lags = NULL, temperature = NULL, indicator = NULL,
-       baseline = "robust", population = NULL, by = NULL, strict = FALSE)
-}
+\usage{\usageReport{
+}}
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
 \item{example}{Whether to use the simulated register in place of \code{data}.}
 \item{as_of}{\argAsOf}
-\item{method, window, offset, parameters}{As in \code{\link{nowcast}}, whose numbers these are.}
-\item{max_delay}{\argMaxDelay}
-\item{level}{\argLevel}
-\item{holidays}{\argHolidays}
-\item{seed}{\argSeed}
+\item{method}{As in \code{\link{nowcast}}, whose numbers these are.}
 \item{history}{Deaths of earlier years, for the expected deaths: a data frame or a path.}
 \item{history_region}{The region to take from \code{history}.}
 \item{reference_years}{As in \code{\link{expected}}.}
@@ -32,14 +21,11 @@ report(data = NULL, ..., example = FALSE, as_of = NULL, method = NULL,
 \item{engine}{\code{"quarto"}, \code{"embedded"}, or \code{"auto"} for Quarto where it is installed.}
 \item{out}{The folder to write into.}
 \item{german}{\argGerman}
-\item{partial_week}{\argPartialWeek}
-\item{lags}{\argLags}
-\item{temperature}{\argTemperature}
-\item{indicator}{\argIndicator}
 \item{baseline}{The method of \code{\link{expected}} that gives the expected deaths.}
 \item{population}{As in \code{\link{expected}}.}
 \item{by}{Columns, such as \code{c("age", "sex")}, whose groups are published too. Small counts are masked.}
 \item{strict}{\argStrict}
+\optionsReport
 }
 \value{
 A \link{sterbefall_result} with

@@ -5,9 +5,8 @@
 Copies the documents, their layout and the settings file into a folder, which
 \code{\link{report}} then takes as \code{templates}. No file is written over.
 }
-\usage{
-templates(out, ...)
-}
+\usage{\usageTemplates{
+}}
 \arguments{
 \item{out}{The folder.}
 \item{...}{Must be empty.}

@@ -5,12 +5,8 @@
 Gives the trend of a yearly, monthly or weekly series, and a forecast as trend
 plus cycle with a band that held 80\% of the errors of such forecasts in the past.
 }
-\usage{
-trend(data, ..., method = "exponential", alpha = NULL, window = NULL,
-      weights = NULL, period = NULL, time = NULL, value = NULL, forecast = 0,
-      high = NULL, low = NULL, cycle = NULL, band = NULL, forecast_out = NULL,
-      out = NULL, german = FALSE, plot = NULL)
-}
+\usage{\usageTrend{
+}}
 \arguments{
 \item{data}{A data frame, a path, a yearly, monthly or weekly \code{ts}, or a numeric vector. A weekly
 \code{ts} is taken as ISO weeks in a row from its start.}

@@ -5,15 +5,14 @@
 Chooses for each lag the estimator, window and offset that had the lowest mean
 squared error in the past.
 }
-\usage{
-tune(data, ..., as_of = NULL, max_delay = 52, out = NULL)
-}
+\usage{\usageTune{
+}}
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
 \item{as_of}{\argAsOf}
-\item{max_delay}{\argMaxDelay}
 \item{out}{A \file{.json} file to save the parameters in.}
+\optionsTune
 }
 \value{
 A \link{sterbefall_result} with a row per lag, which \code{\link{nowcast}} takes as \code{parameters}.

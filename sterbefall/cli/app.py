@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from sterbefall import progress
-from sterbefall.cli import r, terminal
+from sterbefall.cli import terminal
 from sterbefall.errors import SterbefallError, SterbefallWarning
 from sterbefall.version import __version__
 
@@ -51,7 +51,7 @@ class _Commands(TyperGroup):
         declare = single.command(
             name, help=COMMANDS[name], context_settings={"allow_interspersed_args": name != "r"}
         )
-        declare(r.command if name == "r" else command_for(name))
+        declare(command_for(name))
         return typer.main.get_command(single)
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -83,6 +83,7 @@ def _options(
 
 
 def main() -> None:
+    """Runs the command line, and ends the process with the exit code of any error."""
     # Arrow's own allocator reserves a gigabyte at once, which fails under a memory limit.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports and figures make so many small objects that looking for garbage would take a tenth of the time.

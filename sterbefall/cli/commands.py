@@ -16,6 +16,9 @@ _FILES = ("FILE...", "DEATHS...")
 
 
 def command_for(name: str) -> Callable[..., None]:
+    """Returns the function from which typer makes the command of this name."""
+    if name == "r":
+        return _run_r
     function = getattr(import_module("sterbefall"), name)
     options = options_of(function)
 
@@ -31,13 +34,25 @@ def command_for(name: str) -> Callable[..., None]:
     return command
 
 
+def _run_r(
+    script: Annotated[str, typer.Argument(metavar="SCRIPT.R", help="The R script; - is standard input.")],
+    arguments: Annotated[
+        list[str] | None, typer.Argument(metavar="ARGS", help="For commandArgs(trailingOnly = TRUE).")
+    ] = None,
+) -> None:
+    """Runs `sterbefall r`, the one command that is no public function."""
+    from sterbefall.rbridge.script import run
+
+    run(script, arguments or [])
+
+
 def _matching(names: list[str] | None) -> list[str]:
-    """The shells of Windows leave *.csv to the program."""
-    return [
-        found
-        for name in names or ()
-        for found in (not os.path.lexists(name) and sorted(glob(name, recursive=True))) or [name]  # noqa: PTH207
-    ]
+    """Expands patterns such as *.csv, which the shells of Windows leave to the program."""
+    found = []
+    for name in names or ():
+        matches = [] if os.path.lexists(name) else sorted(glob(name, recursive=True))  # noqa: PTH207
+        found += matches or [name]
+    return found
 
 
 def _plain(value: object) -> object:

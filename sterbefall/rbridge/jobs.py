@@ -1,4 +1,4 @@
-"""What the R functions ask of Python. R must be running before this module is imported."""
+"""Answers the requests of the R functions. R must be running before this module is imported."""
 
 import sys
 import warnings
@@ -28,21 +28,21 @@ def answer() -> None:
     function = _example if job == "example" else getattr(import_module("sterbefall"), job)
     options = options_of(function)
 
-    def reworded(text: object) -> str:
+    def for_r(text: object) -> str:
         return in_r_words(str(text), options).replace("\0", "?")
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SterbefallWarning)
         outcome = _attempt(
-            lambda: results.to_r(call(function, options, values.arguments_from_r(arguments)), reworded),
-            reworded,
+            lambda: results.to_r(call(function, options, values.arguments_from_r(arguments)), for_r),
+            for_r,
         )
-    outcome["warnings"] = outbound.strings(reworded(warning.message) for warning in caught)
+    outcome["warnings"] = outbound.strings(for_r(warning.message) for warning in caught)
     sys.stdout.flush()
     r_function("function(x) options(sterbefall.exchange = x)")(outbound.named_list(outcome))
 
 
-def _attempt(work: Callable[[], Any], reworded: Callable[[object], str]) -> dict[str, Any]:
+def _attempt(work: Callable[[], Any], for_r: Callable[[object], str]) -> dict[str, Any]:
     """An exception cannot cross into R, so it goes as a value, and R calls `stop`."""
     try:
         return {"value": work()}
@@ -51,7 +51,7 @@ def _attempt(work: Callable[[], Any], reworded: Callable[[object], str]) -> dict
     except Exception as error:
         message = error if isinstance(error, SterbefallError) else f"{type(error).__name__}: {error}"
         return {
-            "error": outbound.strings([reworded(message)]),
+            "error": outbound.strings([for_r(message)]),
             "classes": outbound.strings(name for kind, name in _CLASSES.items() if isinstance(error, kind)),
         }
 

@@ -1,4 +1,4 @@
-"""A result as an R list that needs Python no more, so that it survives saveRDS().
+"""Converts a result to an R list that needs Python no more, so that it survives saveRDS().
 
 R must be running before this module is imported.
 """
@@ -13,7 +13,7 @@ import pandas as pd
 from rpy2 import rinterface as ri
 
 from sterbefall.api.result import Result
-from sterbefall.errors import InputError
+from sterbefall.errors import InputError, SterbefallWarning
 from sterbefall.nowcasting.berlin.document import to_document
 from sterbefall.rbridge.values import is_data, value_to_r
 from sterbefall.rsession import outbound
@@ -21,15 +21,16 @@ from sterbefall.rsession import outbound
 VERSION = 2  # of what R keeps. The results of version 1 had only their fields and summary.
 
 
-def to_r(result: Any, reworded: Callable[[object], str]) -> Any:
+def to_r(result: Any, for_r: Callable[[object], str]) -> Any:
+    """Converts what a command returned. `for_r` puts a message into the words of R."""
     if not isinstance(result, Result):
         return value_to_r(result)
     public = {name: getattr(result, name) for name in dir(result) if not name.startswith("_")}
-    public["notes"] = [reworded(note) for note in result.notes]
+    public["notes"] = [for_r(note) for note in result.notes]
     fields = {name: _field(name, value) for name, value in public.items() if is_data(value)}
-    kept = {"version": VERSION, "summary": reworded(result.summary()), "figure": _figure(result, reworded)}
+    kept = {"version": VERSION, "summary": for_r(result.summary()), "figure": _figure(result, for_r)}
     if hasattr(result, "total"):
-        kept["totals"] = _totals(result.total, reworded)
+        kept["totals"] = _totals(result.total, for_r)
     if hasattr(result, "_grid"):
         kept["quantiles"] = {"levels": list(result._grid.columns), "values": result._grid.rename(columns=str)}
     if hasattr(result, "_parameters"):
@@ -39,25 +40,30 @@ def to_r(result: Any, reworded: Callable[[object], str]) -> Any:
     )
 
 
-def _figure(result: Result, reworded: Callable[[object], str]) -> dict[str, Any] | str:
-    """Its shapes, or why there are none. The numbers must arrive even if the figure fails."""
+def _figure(result: Result, for_r: Callable[[object], str]) -> dict[str, Any] | str:
+    """Returns the figure's shapes and warnings, or why there is none. The numbers must arrive either way.
+
+    It is described at once, since a saved result must draw without Python. R warns only when it draws.
+    """
     from sterbefall.plots.shapes import describe
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return describe(result.plot())
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            shapes = describe(result.plot())
+        notes = [for_r(one.message) for one in caught if one.category is SterbefallWarning]
+        return {**shapes, "notes": notes}
     except Exception as error:
-        return reworded(error)
+        return for_r(error)
 
 
-def _totals(total: Callable[[int], pd.DataFrame], reworded: Callable[[object], str]) -> pd.DataFrame | str:
-    """A row for each number of weeks that can be summed, or why none can."""
+def _totals(total: Callable[[int], pd.DataFrame], for_r: Callable[[object], str]) -> pd.DataFrame | str:
+    """Returns a row for each number of weeks that can be summed, or why none can."""
     rows: list[pd.DataFrame] = []
     for weeks in count(1):
         try:
             rows.append(total(weeks))
         except InputError as error:
-            refusal = reworded(error)
+            refusal = for_r(error)
             break
     return pd.concat(rows) if rows else refusal
 
@@ -67,7 +73,7 @@ def _field(name: str, value: Any) -> Any:
 
 
 def _draws(draws: pd.DataFrame | Mapping[str, pd.DataFrame]) -> Any:
-    """R expects draws as a matrix."""
+    """Converts draws to the matrix that R expects."""
     if isinstance(draws, Mapping):
         return outbound.named_list({group: _draws(frame) for group, frame in draws.items()})
     return outbound.matrix_to_r(draws)

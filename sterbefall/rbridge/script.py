@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sterbefall.errors import InputError, SterbefallError
-from sterbefall.rbridge.host import serve
+from sterbefall.rbridge import serve
 from sterbefall.rsession import session
 
 _HERE = Path(__file__).parent
@@ -17,7 +17,7 @@ _SET_BY_LAUNCHER = ("R_HOME", "R_SHARE_DIR", "R_INCLUDE_DIR", "R_DOC_DIR")
 
 
 def run(script: str, arguments: Sequence[str]) -> None:
-    """This does not return: at the script's end, R runs .Last and ends the process with its own status."""
+    """Runs the script, and does not return: R runs .Last and ends the process with its own status."""
     if os.name == "nt":
         raise SterbefallError("On Windows, use the R package: start the script with library(sterbefall).")
     if script != "-" and (not Path(script).exists() or Path(script).is_dir()):

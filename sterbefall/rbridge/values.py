@@ -1,4 +1,4 @@
-"""Arguments from R, and plain values for R. R must be running before this module is imported."""
+"""Converts arguments from R, and plain values to R. R must be running before this module is imported."""
 
 import datetime as dt
 import json
@@ -18,6 +18,7 @@ _SCALARS = (str, bool, int, float, np.generic, dt.date, os.PathLike)
 
 
 def arguments_from_r(arguments: Any) -> dict[str, Any]:
+    """Converts a named R list to keyword arguments."""
     named = zip(inbound.attribute(arguments, "names"), inbound.elements(arguments), strict=True)
     return {_python_name(str(name)): _argument(value, str(name)) for name, value in named}
 
@@ -74,6 +75,7 @@ def _plain(item: Any) -> Any:
 
 
 def value_to_r(value: Any) -> Any:
+    """Converts a scalar, a table, or a collection of these to R."""
     if value is None:
         return ri.NULL
     if isinstance(value, pd.DataFrame):
@@ -91,6 +93,7 @@ def value_to_r(value: Any) -> Any:
 
 
 def is_data(value: Any) -> bool:
+    """Says whether `value_to_r` can convert a value."""
     if isinstance(value, Mapping):
         return all(map(is_data, value.values()))
     if isinstance(value, list | tuple):

@@ -1,8 +1,10 @@
 """R is optional. These tests need none, and hide it where there is one."""
 
 import os
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +44,9 @@ def test_a_nowcast_works_until_it_is_to_go_to_r(without_r):
         "except sf.SterbefallError as error: print(len(result.table), error)"
     )
     assert done.stdout.startswith("10 This needs R"), done.stderr
+
+
+def test_the_generated_r_sources_follow_the_python_functions():
+    generator = runpy.run_path(str(Path(__file__).parents[2] / "r/tools/generate.py"))
+    for path, text in generator["sources"]().items():
+        assert path.read_text("utf-8") == text, "Run: make r-sources"
