@@ -1,8 +1,10 @@
 """`check` says how a file was read and what looks wrong."""
 
 import datetime as dt
+from contextlib import nullcontext
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import sterbefall as sf
@@ -118,3 +120,35 @@ def test_the_known_faults_of_the_us_releases_are_found(shared):
     notes = " ".join(sf.check(shared / "data" / "registers" / "us_states.csv.gz").notes)
     assert "2022-W22 to 2022-W26, 2022-W28 to 2022-W33" in notes
     assert "2022-07-06 (58,895)" in notes
+
+
+@pytest.fixture
+def saturdays(tmp_path):
+    """Each death is dated by the Saturday that ends its week, and reported on the Tuesday after."""
+    ends = pd.date_range("2022-01-08", periods=30, freq="7D")
+    rows = pd.DataFrame({"week_ending": ends, "report_date": ends + pd.Timedelta(days=3), "count": 100})
+    rows.to_csv(tmp_path / "weeks.csv", index=False)
+    return tmp_path / "weeks.csv"
+
+
+def test_it_reports_on_deaths_that_are_dated_by_other_weeks(saturdays):
+    result = sf.check(saturdays, strict=True)
+    assert result.table["deaths"].tolist() == [3000]
+    assert result.table["within_1"].tolist() == [1]
+
+
+def test_init_refuses_weeks_that_publish_cannot_use(saturdays, tmp_path):
+    with pytest.raises(sf.InputError, match="weeks that begin on a Sunday"):
+        sf.init(tmp_path / "project", register=saturdays)
+    assert not (tmp_path / "project").exists()
+
+
+@pytest.mark.parametrize(("holidays", "is_stale"), [(None, False), ("DE", True)])
+def test_it_calls_an_export_stale_exactly_where_the_gate_does(holidays, is_stale):
+    """The last Friday is missing. Only a calendar can tell that it was no holiday."""
+    days = pd.bdate_range("2022-03-07", "2022-09-15")
+    rows = pd.DataFrame({"death_date": days - pd.Timedelta(days=3), "report_date": days, "count": 400})
+    given = {"as_of": "2022-09-20", "holidays": holidays}
+    assert any("Stale export" in note for note in sf.check(rows, **given).notes) == is_stale
+    with pytest.raises(sf.HeldBackError) if is_stale else nullcontext():
+        sf.check(rows, strict=True, **given)

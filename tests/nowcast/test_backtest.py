@@ -159,3 +159,16 @@ def test_exponential_smoothing_is_a_level_of_statsmodels(register):
     for row in table.itertuples():
         assert np.isclose(levels[:, : 40 - row.lag].clip(row.reported), row.estimate).any()
     assert np.abs(table.estimate / final_counts(register, table) - 1).max() < 0.25
+
+
+@pytest.mark.parametrize("method", [["auto", "chain-ladder"], "all"])
+def test_methods_without_covariates_are_compared_with_a_note(register, method):
+    days = pd.date_range(monday(0), monday(70))
+    temperature = pd.DataFrame({"date": days, "temperature": 10 - 10 * np.cos(days.dayofyear / 58)})
+    dates = {"from_": monday(30), "to": monday(30)}
+    result = sf.backtest(register, method=method, temperature=temperature, **dates)
+    assert sum("--temperature" in note and "chain-ladder" in note for note in result.notes) == 1
+    ladder = result.table.query("method == 'chain-ladder'")["estimate"].tolist()
+    assert ladder == sf.backtest(register, method="chain-ladder", **dates).table["estimate"].tolist()
+    with pytest.raises(sf.InputError, match="for the method auto"):
+        sf.backtest(register, method=["berlin", "chain-ladder"], temperature=temperature, **dates)

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sterbefall as sf
+from sterbefall.nowcasting.run import Nowcaster
 from tests.nowcast.registers import monday, simulate
 
 COLUMNS = (
@@ -204,3 +205,13 @@ def test_a_file_that_the_input_folder_links_to_is_not_written_over(register, tmp
     with pytest.raises(sf.InputError, match="is an input"):
         command(folder, out=real)
     assert real.read_bytes() == before
+
+
+@pytest.mark.parametrize(("mean_delay", "fits"), [(7, 0), (50, 1)])
+def test_a_plot_of_groups_fits_only_for_older_incomplete_weeks_and_only_once(monkeypatch, mean_delay, fits):
+    deaths = simulate(weeks=50, districts=2, mean_delay=mean_delay, tail=0)
+    result = sf.nowcast(deaths, as_of=monday(50), by="district")
+    calls, groups = [], Nowcaster.groups
+    monkeypatch.setattr(Nowcaster, "groups", lambda *given: calls.append(1) or groups(*given))
+    assert [len(result.plot().axes) for _ in range(2)] == [3, 3]
+    assert len(calls) == fits

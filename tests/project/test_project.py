@@ -260,3 +260,12 @@ def test_the_tuning_is_reused_only_where_nothing_has_changed(monkeypatch):
     assert len(searched) < all_times / 10
     mended = deaths.drop(deaths.index[15000:15060])
     assert tuned(mended, day, None) == tuned(mended, day, Cache(first.used)) != tuned(deaths, day, None)
+
+
+@pytest.mark.parametrize("berlin", [{}, {"window": 6, "offset": 10}])
+def test_the_berlin_comparison_does_not_depend_on_the_lags_shown(tmp_path, undrawn, berlin):
+    sf.report(simulate(30), as_of=tuesday(30), method="auto", lags=0, out=tmp_path, **berlin)
+    written = json.loads((tmp_path / "weekly.json").read_bytes())
+    assert "no-comparison" not in [note["kind"] for note in written["notes"]]
+    assert written["parameters"] is not None
+    assert written["options"]["lags"] == 0

@@ -184,3 +184,9 @@ def test_the_cache_is_void_after_an_upgrade_of_a_library(saved, monkeypatch, lib
 def test_the_cache_is_void_after_a_change_of_one_byte(saved):
     saved.write_bytes(saved.read_bytes().replace(b"second", b"Second"))
     assert cache.load(saved).earlier == {}
+
+
+def test_the_cache_works_without_an_optional_library(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_LIBRARIES", ("numpy", "a-library-that-is-not-installed"))
+    cache.save(Cache(used={"one": b"entry"}), tmp_path / "cache")
+    assert cache.load(tmp_path / "cache").earlier == {"one": b"entry"}
