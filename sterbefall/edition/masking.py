@@ -212,4 +212,4 @@ def _with_public_notes(table: pd.DataFrame, notes: tuple[Note, ...], below: int)
         quoted = sorted((text for text in public if text in cell), key=cell.index)
         return " ".join(public[text] for text in quoted)
 
-    return table.assign(note=table["note"].map(rewritten, na_action="ignore"))
+    return table.assign(note=table["note"].map(rewritten, na_action="ignore")) if "note" in table else table
