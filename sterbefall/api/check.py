@@ -18,6 +18,7 @@ from sterbefall.files.register.columns import unused
 from sterbefall.files.register.reader import Inspection, inspect_register
 from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.as_of import choose_as_of
+from sterbefall.nowcasting.calendar import public_holidays
 from sterbefall.nowcasting.delays import SHOWN_DELAYS, district_speeds
 from sterbefall.nowcasting.deliveries.findings import history_notes
 from sterbefall.nowcasting.options import NowcastOptions, take
@@ -114,7 +115,8 @@ def check(
 
 def _deliveries(nowcaster: Nowcaster, as_of: int) -> list[Note]:
     try:
-        return history_notes(nowcaster.register, nowcaster.triangle(as_of))
+        holidays = public_holidays(nowcaster.options.holidays)
+        return history_notes(nowcaster.register, nowcaster.triangle(as_of), holidays)
     except RefusedError:
         return []  # no week with reports has ended, so none can be missing
     except InputError as error:

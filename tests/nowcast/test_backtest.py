@@ -164,7 +164,7 @@ def test_exponential_smoothing_is_a_level_of_statsmodels(register):
 @pytest.mark.parametrize("method", [["auto", "chain-ladder"], "all"])
 def test_methods_without_covariates_are_compared_with_a_note(register, method):
     days = pd.date_range(monday(0), monday(70))
-    temperature = pd.DataFrame({"date": days, "temperature": 10 - 10 * np.cos(days.dayofyear / 58)})
+    temperature = pd.DataFrame({"date": days, "temperature": 10 - 10 * np.cos(days.day_of_year / 58)})
     dates = {"from_": monday(30), "to": monday(30)}
     result = sf.backtest(register, method=method, temperature=temperature, **dates)
     assert sum("--temperature" in note and "chain-ladder" in note for note in result.notes) == 1

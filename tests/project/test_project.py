@@ -267,5 +267,5 @@ def test_the_berlin_comparison_does_not_depend_on_the_lags_shown(tmp_path, undra
     sf.report(simulate(30), as_of=tuesday(30), method="auto", lags=0, out=tmp_path, **berlin)
     written = json.loads((tmp_path / "weekly.json").read_bytes())
     assert "no-comparison" not in [note["kind"] for note in written["notes"]]
-    assert written["parameters"] is not None
-    assert written["options"]["lags"] == 0
+    assert written["parameters"]["berlin"] is not None
+    assert written["parameters"]["lags"] == 0
