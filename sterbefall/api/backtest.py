@@ -54,7 +54,7 @@ class Backtest(Result):
 
     def plot(self) -> "Figure":
         """Each method's scores by lag."""
-        from sterbefall.plots.backtest import plot_scores
+        from sterbefall.plots.nowcast import plot_scores
 
         return plot_scores(self.scores, list(self.ranking["method"]), self._level, self._title, self._unit)
 

@@ -67,7 +67,7 @@ class Check(Result):
 
     def plot(self) -> "Figure":
         """The reporting triangle as a heat map, and each district's deliveries."""
-        from sterbefall.plots.triangle import plot_triangle
+        from sterbefall.plots.nowcast import plot_triangle
 
         return plot_triangle(self._register, self._as_of)
 

@@ -10,11 +10,11 @@ from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.example import example_register, example_temperature
 from sterbefall.files.options import Data, PathLike, settle
 from sterbefall.files.register.reader import group_columns, read_register
+from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.notes import announce
 from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.project.settings import FILE_NAME, project_text
-from sterbefall.publication.render.folder import as_path, check_folder
 
 _EXAMPLE: dict[str, dict[str, Any]] = {
     "data": {"register": example_register().name, "temperature": example_temperature().name},

@@ -13,14 +13,14 @@ from sterbefall.edition.edition import Correction, Edition
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
 from sterbefall.files.options import PathLike
+from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.notes import Note, announce
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.delays import settling_time
 from sterbefall.project import cache, site
 from sterbefall.project.pipeline import compute_edition, late_notes, read_inputs, write_edition
 from sterbefall.project.settings import Project, read_project
-from sterbefall.publication.render import Job, prepare
-from sterbefall.publication.render.folder import as_path, check_folder
+from sterbefall.publication.render.renderer import Renderer, prepare
 from sterbefall.weeks import DateLike, to_date
 
 _WAY_OUT = (
@@ -63,8 +63,8 @@ def publish(
 def _publish(
     project: Project, entries: Sequence[Entry], as_of: DateLike | None, force: bool, reason: str | None
 ) -> Report:
-    job = prepare("weekly", project.private, engine=project.engine, templates=project.templates)
-    notes = announce(job.notes)
+    renderer = prepare("weekly", project.private, engine=project.engine, templates=project.templates)
+    notes = announce(renderer.notes)
     nowcaster = read_inputs(project.options)
     day = choose_as_of(nowcaster.register, as_of)[0]
     triangle, is_scheduled = nowcaster.triangle(day), as_of is None and reason is None
@@ -101,8 +101,8 @@ def _publish(
     )
     despite = [Note(note.kind, f"Published despite: {note.text}") for note in public.forced]
     notes += announce([*nowcaster.options.notes, *public.notes, *despite])
-    files = _add(project, public, job)
-    return Report(edition.table, notes + late_notes(job), files, job.engine.name, public)
+    files = _add(project, public, renderer)
+    return Report(edition.table, notes + late_notes(renderer), files, renderer.engine.name, public)
 
 
 def _next_release(project: Project, day: int, entries: Sequence[Entry]) -> int | None:
@@ -111,10 +111,10 @@ def _next_release(project: Project, day: int, entries: Sequence[Entry]) -> int |
     return day + project.days_to_next if project.days_to_next and is_newest else None
 
 
-def _add(project: Project, edition: Edition, job: Job) -> tuple[Path, ...]:
+def _add(project: Project, edition: Edition, renderer: Renderer) -> tuple[Path, ...]:
     name = site.folder_name(edition.as_of, edition.correction.number if edition.correction else 0)
     with site.new_folder(project, name) as out:
-        written = write_edition(edition, replace(job, out=out, settings=project.imprint), project.german)
+        written = write_edition(edition, replace(renderer, out=out, settings=project.imprint), project.german)
     return tuple(project.site / name / file.name for file in written)
 
 

@@ -15,6 +15,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.example import example_register
 from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.options import PathLike
+from sterbefall.files.writing.output import check_folder
 from sterbefall.notes import announce
 from sterbefall.nowcasting.options import NOT_FOR_PUBLICATION, NowcastOptions, declared, take
 from sterbefall.project.pipeline import (
@@ -26,8 +27,7 @@ from sterbefall.project.pipeline import (
     write_edition,
 )
 from sterbefall.publication import german as language
-from sterbefall.publication.render import prepare
-from sterbefall.publication.render.folder import check_folder
+from sterbefall.publication.render.renderer import prepare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -93,14 +93,14 @@ def report(
     register = example_register() if data is None else data
     asked = EditionOptions(register, keywords, nowcast, nowcast_files, method, **own)
     inputs = (asked.paths, settings)
-    job = prepare("weekly", out, engine=engine, templates=templates, settings=settings, inputs=inputs)
-    check_folder(job.out, FILES, inputs)
-    notes = announce(job.notes)
+    renderer = prepare("weekly", out, engine=engine, templates=templates, settings=settings, inputs=inputs)
+    check_folder(renderer.out, FILES, inputs)
+    notes = announce(renderer.notes)
     nowcaster = read_inputs(asked)
     if strict:
         hold_back(export_faults(nowcaster, as_of), "Mend the export, or leave out --strict.")
     edition = compute_edition(asked, nowcaster, as_of)
     public = mask(edition)
     notes += announce([*nowcaster.options.notes, *public.notes])
-    files = write_edition(public, replace(job, inputs=(inputs, nowcaster.register.origin.paths)), german)
-    return Report(edition.table, notes + late_notes(job), files, job.engine.name, public)
+    files = write_edition(public, replace(renderer, inputs=(inputs, nowcaster.register.origin.paths)), german)
+    return Report(edition.table, notes + late_notes(renderer), files, renderer.engine.name, public)

@@ -8,7 +8,9 @@ from typing import Annotated
 from sterbefall.api import options
 from sterbefall.errors import InputError
 from sterbefall.files.options import PathLike
-from sterbefall.publication.render import folder
+from sterbefall.files.writing.output import as_path, check_folder
+from sterbefall.files.writing.staging import copies, write_all
+from sterbefall.publication.render.renderer import lay_out_templates
 
 
 @options.documented
@@ -17,14 +19,14 @@ def templates(out: Annotated[PathLike, "FOLDER", "Where the copies go."]) -> Pat
 
     No file is written over. `report(..., templates=out)` then renders the copy.
     """
-    target = folder.as_path(out, "The folder")
-    folder.check_folder(target, ())
+    target = as_path(out, "The folder")
+    check_folder(target, ())
     with tempfile.TemporaryDirectory(prefix="sterbefall-") as name:
-        folder.lay_out_templates(Path(name))
+        lay_out_templates(Path(name))
         files = sorted(Path(name).iterdir())
         if taken := [file.name for file in files if os.path.lexists(target / file.name)]:
             raise InputError(
                 f"{target} already holds {', '.join(taken)}. To keep your edits, choose a new folder."
             )
-        folder.replace_all(files, target)
+        write_all(target, copies(files))
     return target

@@ -38,7 +38,7 @@ class Tuning(Result):
 
     def plot(self) -> "Figure":
         """The past error and bias of each lag's rule."""
-        from sterbefall.plots.backtest import plot_tuning
+        from sterbefall.plots.nowcast import plot_tuning
 
         return plot_tuning(self.table["lag"], np.sqrt(self.table["mse"]), self.table["bias"])
 

@@ -22,7 +22,7 @@ from sterbefall.weeks import DateLike, parse_day, to_date
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sterbefall.publication.render import Job
+    from sterbefall.publication.render.renderer import Renderer
 
 _MOST_WEEKS = 12
 _METHODS = ("adjusted", "paper")
@@ -63,9 +63,9 @@ class EpidemicResult(Result):
 
     def plot(self) -> "Figure":
         """The country's past and its outlook in each scenario."""
-        from sterbefall.epidemiology.plot import draw
+        from sterbefall.epidemiology.figures import overview
 
-        return draw(self._projection, self._simulated)
+        return overview(self._projection, self._simulated)
 
 
 @options.documented
@@ -114,7 +114,7 @@ def epidemic(
         raise InputError("Give the cases and, with --regions, the regions. Or try --example.")
     inputs = [data, regions, config, *series.values()]
     outputs = Outputs(out, None, plot, german, inputs)
-    job = _prepare_report(report, engine, templates, settings, inputs)
+    renderer = _prepare_report(report, engine, templates, settings, inputs)
     assumptions = read_config(config)
 
     given = read_epidemic(data, regions, series, **reading)
@@ -124,14 +124,14 @@ def epidemic(
     remarks = [*given.notes, *results.remarks(projection, bounds == "calibrated")]
     result = EpidemicResult(
         results.result_table(projection),
-        notes.announce([*remarks, *(job.notes if job else ())]),
+        notes.announce([*remarks, *(renderer.notes if renderer else ())]),
         results.parameter_table(fit),
         results.history_table(fit),
         projection,
         given.simulated,
     )
-    if job:
-        _render(job, result, remarks, german)
+    if renderer:
+        _render(renderer, result, remarks, german)
     outputs.write(result, None)
     return result
 
@@ -147,22 +147,22 @@ def _prepare_report(
     templates: PathLike | None,
     settings: PathLike | None,
     inputs: object,
-) -> "Job | None":
+) -> "Renderer | None":
     if report is None:
         if engine != "auto" or templates is not None or settings is not None:
             raise InputError("engine, templates and settings belong to the document. Add --report FOLDER.")
         return None
-    from sterbefall.publication.render import prepare
+    from sterbefall.publication.render.renderer import prepare
 
     return prepare("epidemic", report, engine=engine, templates=templates, settings=settings, inputs=inputs)
 
 
-def _render(job: "Job", result: EpidemicResult, remarks: list[notes.Note], german: bool) -> None:
+def _render(renderer: "Renderer", result: EpidemicResult, remarks: list[notes.Note], german: bool) -> None:
     from sterbefall.epidemiology.content import content
     from sterbefall.publication import german as language
 
     country = result.table[result.table["region"] == results.TOTAL]
-    job.render(
+    renderer.render(
         content(result._projection, remarks, result._simulated, language),
-        beside={"epidemic.csv": lambda path: write_table(country, path, german=german)},
+        other_files={"epidemic.csv": lambda path: write_table(country, path, german=german)},
     )

@@ -1,6 +1,7 @@
-"""Draws the figures of the epidemic document. Each function fills an empty figure."""
+"""Draws the epidemic outlook. `overview` is the result's plot; the others fill a figure of the document."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,12 +10,12 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
-from sterbefall.arrays import Floats
+from sterbefall import weeks
+from sterbefall.arrays import Floats, Ints
 from sterbefall.epidemiology.model.observations import Regions
-from sterbefall.epidemiology.model.projection import QUANTITIES, Projection
+from sterbefall.epidemiology.model.projection import FLOWS, QUANTITIES, Projection
 from sterbefall.epidemiology.model.reproduction import running_sums
 from sterbefall.epidemiology.model.seir import INFECTIOUS, PATHS
-from sterbefall.epidemiology.plot import country, scenario_line
 from sterbefall.plots import style
 from sterbefall.publication import drawing
 from sterbefall.publication.language import Language
@@ -22,6 +23,19 @@ from sterbefall.publication.language import Language
 _DAYS_OF_R = 365
 _DAYS_OF_CASES = 35
 _CARE = ("hospital_beds", "icu_beds", "deaths")
+_TITLES = {
+    "r": "R",
+    "infections": "Infections in 7 days",
+    "cases": "Reported cases in 7 days",
+    "hospital_beds": "Hospital beds",
+    "icu_beds": "ICU beds",
+    "deaths": "Reported deaths in 7 days",
+}
+_LINES = [
+    (colour, dashes)
+    for dashes in ("--", ":", "-.")
+    for colour in (style.YELLOW, style.RED, style.GREEN, style.GREY, "black")
+]
 
 _PLACES = {  # step along the illness, and lane
     "susceptible": (0, 0),
@@ -36,6 +50,44 @@ _PLACES = {  # step along the illness, and lane
     "immune": (5.4, 0),
     "dead": (5.4, 3),
 }
+
+
+def overview(projection: Projection, simulated: bool) -> Figure:
+    """Plot the country's R, cases, beds and deaths under each scenario."""
+    with style.figure(10, 6) as figure:
+        for axes, quantity in zip(np.ravel(figure.subplots(2, 3, sharex=True)), QUANTITIES, strict=True):
+            _overview_panel(axes, projection, quantity)
+        figure.suptitle(f"{'Simulated data. ' * simulated}Scenarios are assumptions, not predictions")
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
+    return figure
+
+
+def _overview_panel(axes: Axes, projection: Projection, quantity: str) -> None:
+    days, values = _country(projection, quantity)
+    dates = weeks.to_datetimes(days)
+    for number, scenario in enumerate(projection.fit.settings.scenarios):
+        _line(axes, dates, values[0, number], scenario.name, number)
+    style.band(axes, dates, values[1, 0], values[2, 0], style.BLUE, alpha=0.15, label="90% bounds of base")
+    axes.axvline(weeks.to_datetimes([projection.fit.as_of])[0], color=style.GREY, linewidth=0.6)
+    axes.set_title(_TITLES[quantity] + " (assumed)" * (quantity in projection.assumed), loc="left")
+    if quantity in projection.assumed:
+        axes.collections[0].set(facecolor="none", edgecolor=style.GREY, hatch="//", alpha=0.5)
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+
+
+def _country(projection: Projection, quantity: str) -> tuple[Ints, Floats]:
+    """Days, and values (estimate, lower and upper; scenario; day). Daily counts become 7-day sums."""
+    values = projection.values[:, 0, :, QUANTITIES.index(quantity)]
+    if quantity in FLOWS:
+        return projection.days[6:], running_sums(values, 7)
+    return projection.days, values
+
+
+def _line(axes: Axes, x: np.ndarray, estimate: Floats, label: str, scenario: int = 0) -> None:
+    """Draw a scenario's course. That of the base scenario is solid, and lies on top."""
+    colour, dashes = (style.BLUE, "-") if scenario == 0 else _LINES[(scenario - 1) % len(_LINES)]
+    axes.plot(x, estimate, color=colour, linestyle=dashes, zorder=3 if scenario == 0 else 2, label=label)
 
 
 def reproduction(figure: Figure, language: Language, projection: Projection) -> None:
@@ -55,8 +107,7 @@ def reproduction(figure: Figure, language: Language, projection: Projection) -> 
     _finish(
         axes, language, language.say("epidemic.r"), fit.as_of, 3 if drawing.is_narrow(axes) else 8, year=True
     )
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value, 1)))
+    drawing.number_ticks(axes.yaxis, MaxNLocator(6, steps=[1, 2, 5, 10]), partial(language.number, digits=1))
     drawing.legend(axes)
 
 
@@ -72,7 +123,7 @@ def county_map(figure: Figure, language: Language, projection: Projection, centr
         (r, r_label, [style.BLUE, "#F4F4F4", style.RED], Normalize(1 - reach, 1 + reach), 2),
         (incidence, cases_label, ["#F4F4F4", style.YELLOW, "#551122"], Normalize(0), 0),
     )
-    narrow = figure.get_figwidth() < drawing.WIDE
+    narrow = drawing.is_narrow(figure)
     panels = _panels(figure, 2, 1 if narrow else 2)
     if narrow:
         figure.set_figheight(7.4)  # one map below the other leaves room for the states' names
@@ -111,10 +162,10 @@ def _name_states(axes: Axes, regions: Regions, centroid: Floats) -> None:
 def scenarios(figure: Figure, language: Language, projection: Projection, names: Sequence[str]) -> None:
     """One panel each, on one scale. It is logarithmic, or the widest band would flatten the others."""
     fit = projection.fit
-    days, values = country(projection, "cases")
+    days, values = _country(projection, "cases")
     reported = running_sums(fit.cases.sum(axis=0), 7)[-_DAYS_OF_CASES:]
     last = fit.days[0] + fit.settings.reporting.case_delay + fit.cases.shape[1] - 1
-    columns = min(len(names), 2 if figure.get_figwidth() < drawing.WIDE else 3)
+    columns = min(len(names), 2 if drawing.is_narrow(figure) else 3)
     lowest, highest = max(min(reported.min(), values[1].min()), 1), max(reported.max(), values[2].max(), 10)
     for scenario, axes in enumerate(_panels(figure, len(names), columns)):
         axes.plot(
@@ -132,20 +183,19 @@ def scenarios(figure: Figure, language: Language, projection: Projection, names:
         )
         _finish(axes, language, names[scenario], fit.as_of, 3)
         axes.set(ylim=(0.8 * lowest, 1.2 * highest), yscale="log")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if highest < 100 * lowest else (1,)))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value)))
+        ticks = LogLocator(subs=(1, 2, 5) if highest < 100 * lowest else (1,))
+        drawing.number_ticks(axes.yaxis, ticks, language.number)
         axes.minorticks_off()
     drawing.legend(axes)
 
 
 def care(figure: Figure, language: Language, projection: Projection, names: Sequence[str]) -> None:
-    panels = _panels(figure, len(_CARE), 1 if figure.get_figwidth() < drawing.WIDE else 3)
+    panels = _panels(figure, len(_CARE), 1 if drawing.is_narrow(figure) else 3)
     for axes, quantity in zip(panels, _CARE, strict=True):
-        days, values = country(projection, quantity)
+        days, values = _country(projection, quantity)
         _band(axes, language, days, values[:, 0], names[0])
         for scenario, name in list(enumerate(names))[1:]:
-            colour, dashes = scenario_line(scenario)
-            axes.plot(days, values[0, scenario], color=colour, linestyle=dashes, label=name)
+            _line(axes, days, values[0, scenario], name, scenario)
         title = language.say(f"epidemic.{quantity}-panel")
         _finish(
             axes,
@@ -160,7 +210,7 @@ def care(figure: Figure, language: Language, projection: Projection, names: Sequ
 def _panels(figure: Figure, count: int, columns: int) -> list[Axes]:
     """The mark of simulated data goes above the figure's first axes, so an empty strip comes first."""
     rows = -(-count // columns)
-    if figure.get_figwidth() < drawing.WIDE:
+    if drawing.is_narrow(figure):
         figure.set_figheight(1.2 + 1.3 * rows)
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[0.001] + [1] * rows, hspace=0.06)
     figure.add_subplot(grid[0, :]).set_axis_off()
@@ -168,9 +218,8 @@ def _panels(figure: Figure, count: int, columns: int) -> list[Axes]:
 
 
 def _band(axes: Axes, language: Language, days: np.ndarray, values: Floats, label: str) -> None:
-    band = language.say("epidemic.band")
-    axes.plot(days, values[0], color=style.BLUE, label=label, zorder=3)
-    axes.fill_between(days, values[1], values[2], color=style.BLUE, alpha=0.18, linewidth=0, label=band)
+    _line(axes, days, values[0], label)
+    style.band(axes, days, values[1], values[2], style.BLUE, alpha=0.18, label=language.say("epidemic.band"))
 
 
 def _finish(axes: Axes, language: Language, title: str, as_of: int, ticks: int, year: bool = False) -> None:
@@ -189,7 +238,7 @@ def _finish(axes: Axes, language: Language, title: str, as_of: int, ticks: int, 
 
 def stages(figure: Figure, language: Language, projection: Projection) -> None:
     """From left to right, and on a narrow page from the top down."""
-    axes, narrow = figure.subplots(), figure.get_figwidth() < drawing.WIDE
+    axes, narrow = figure.subplots(), drawing.is_narrow(figure)
     places = {stage: place[::-1] if narrow else place for stage, place in _PLACES.items()}
     boxes = {}
     for stage, (x, y) in places.items():

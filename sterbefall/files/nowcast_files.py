@@ -9,7 +9,7 @@ from typing import Annotated
 from sterbefall.errors import InputError
 from sterbefall.files.covariates import read_covariates
 from sterbefall.files.options import Data, PathLike
-from sterbefall.files.writing.output import atomic
+from sterbefall.files.writing.output import write_file
 from sterbefall.nowcasting.berlin.document import from_document, to_document
 from sterbefall.nowcasting.berlin.parameters import Parameters, TuningResult
 from sterbefall.nowcasting.options import NowcastOptions
@@ -39,8 +39,8 @@ class NowcastFiles:
 
 def write_parameters(parameters: Parameters, out: PathLike, inputs: object = ()) -> None:
     """Writes tuned parameters as a JSON file that a person can read."""
-    with atomic(out, inputs) as draft:
-        draft.write_text(json.dumps(to_document(parameters), indent=2, ensure_ascii=False) + "\n", "utf-8")
+    text = json.dumps(to_document(parameters), indent=2, ensure_ascii=False) + "\n"
+    write_file(lambda path: path.write_text(text, "utf-8"), out, inputs)
 
 
 def _read_parameters(given: PathLike | TuningResult) -> Parameters:

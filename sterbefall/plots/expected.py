@@ -2,7 +2,6 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from sterbefall.errors import InputError
@@ -52,22 +51,15 @@ def _past_panel(axes: Axes, weeks: pd.DataFrame) -> None:
     aside = weeks.loc[weeks["set_aside"], "observed"]
     axes.plot(weeks["observed"].asfreq("7D"), color=style.BLUE, lw=0.6)
     axes.plot(aside, "o", color=style.YELLOW, ms=2.5, label="Set aside in the reference years")
-    _date_axis(axes)
+    style.date_axis(axes, 3, 8, show_offset=False)
 
 
 def _panel(axes: Axes, weeks: pd.DataFrame) -> None:
     # Years that were not asked for stay empty, rather than being bridged.
     weeks = weeks.set_index("week").asfreq("7D")
     outside = weeks[weeks["status"].isin(["above", "below"])]
-    axes.fill_between(
-        weeks.index, weeks["lower"], weeks["upper"], color=style.GREEN, alpha=0.4, lw=0, label="Bounds"
-    )
+    style.band(axes, weeks.index, weeks["lower"], weeks["upper"], style.GREEN, alpha=0.4, label="Bounds")
     axes.plot(weeks["expected"], color=style.GREY, ls="--", lw=1, label="Expected")
     axes.plot(weeks["observed"], color=style.BLUE, lw=1.2, marker=".", ms=2, label="Observed")
     axes.plot(outside["observed"], "o", color=style.RED, ms=4, label="Outside the bounds")
-    _date_axis(axes)
-
-
-def _date_axis(axes: Axes) -> None:
-    locator = AutoDateLocator(minticks=3, maxticks=8)
-    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
+    style.date_axis(axes, 3, 8, show_offset=False)

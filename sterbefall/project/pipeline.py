@@ -29,7 +29,7 @@ from sterbefall.nowcasting.cache import Cache
 from sterbefall.nowcasting.methods import BERLIN_METHODS, choose_method
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
-from sterbefall.publication.render import Job
+from sterbefall.publication.render.renderer import Renderer
 from sterbefall.register import Register
 
 FILES = _TABLE, _RECORD, _GROUPS = "weekly.csv", record.FILE_NAME, "groups.csv"
@@ -145,13 +145,13 @@ def _read_baseline(
     return {**inputs, "population": population, "by_age": by_age}, notes
 
 
-def write_edition(edition: Edition, job: Job, german: bool) -> tuple[Path, ...]:
+def write_edition(edition: Edition, renderer: Renderer, german: bool) -> tuple[Path, ...]:
     """Writes all files of a masked edition, or none of them, and returns their paths."""
     from sterbefall.publication.weekly.files import render_edition
 
     def write_record(path: Path) -> None:
         # Asked only now, as the engine may have fallen back during the render.
-        path.write_bytes(record.to_json(replace(edition, engine=job.engine.name)).encode())
+        path.write_bytes(record.to_json(replace(edition, engine=renderer.engine.name)).encode())
 
     data_files: dict[str, Callable[[Path], object]] = {
         _TABLE: partial(write_table, edition.table, german=german),
@@ -160,9 +160,9 @@ def write_edition(edition: Edition, job: Job, german: bool) -> tuple[Path, ...]:
     if not edition.groups.empty:
         groups = edition.groups.assign(simulated=True) if edition.simulated else edition.groups
         data_files[_GROUPS] = partial(write_table, groups, german=german)
-    return render_edition(edition, job, data_files)
+    return render_edition(edition, renderer, data_files)
 
 
-def late_notes(job: Job) -> tuple[str, ...]:
-    notes: tuple[Note, ...] = job.engine.late_notes
+def late_notes(renderer: Renderer) -> tuple[str, ...]:
+    notes: tuple[Note, ...] = renderer.engine.late_notes
     return tuple(note.text for note in notes)

@@ -1,4 +1,8 @@
-"""The public folder of a project: a folder for each edition, the index page, and the table of all figures."""
+"""Reads and writes a project's site: a folder for each edition, the index page, and the table of all figures.
+
+Only two steps write to a site, and both need the lock (`locked`). `new_folder` adds an edition, and
+`write_overview` then renews the files that list the editions. Each does all of its work or none.
+"""
 
 import json
 import re
@@ -6,6 +10,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,9 +21,9 @@ from sterbefall.edition.archive import Entry
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError, SterbefallError
+from sterbefall.files.writing import staging
 from sterbefall.files.writing.output import write_table
 from sterbefall.project.settings import Project
-from sterbefall.publication.render.folder import replace_all
 
 FORMAT, VERSION = "sterbefall-archive", 1
 _LIST, _INDEX, _FIGURES = "archive.json", "index.html", "figures.csv"
@@ -29,23 +34,28 @@ _PATIENCE = 600  # seconds to wait for another run
 
 @contextmanager
 def locked(project: Project) -> Iterator[None]:
-    """The system frees the lock when a run dies, so none is ever left behind."""
+    """Keep other runs out of the project. The system frees the lock if a run dies, so none is left behind."""
     try:
         project.private.mkdir(exist_ok=True)
-        with FileLock(project.private / "lock", timeout=_PATIENCE):
-            yield
+        held = FileLock(project.private / "lock", timeout=_PATIENCE).acquire()
     except Timeout:
         raise SterbefallError(f"Another run is still publishing {project.folder}. Try again later.") from None
     except OSError as error:
         raise SterbefallError(f"Could not write to {project.folder}: {error}.") from None
+    with held:
+        yield
 
 
 def folder_name(as_of: int, correction: int) -> str:
+    """Name an edition's folder by its data date and, unless that is 0, the number of its correction."""
     return f"{weeks.to_date(as_of)}" + (f"-correction-{correction}" if correction else "")
 
 
 def read_entries(project: Project, read: Sequence[Entry] = ()) -> list[Entry]:
-    """Oldest first, and a correction after what it corrects. Those `read` already cannot have changed."""
+    """Read the site's editions, oldest first, and each correction after the edition that it corrects.
+
+    Editions never change, so those that were `read` before are not read again.
+    """
     names = [path.name for path in project.site.glob("*/") if _FOLDER.fullmatch(path.name)]
     if lost := sorted(set(_listed(project.site / _LIST)) - set(names)):
         raise InputError(
@@ -65,8 +75,9 @@ def read_entries(project: Project, read: Sequence[Entry] = ()) -> list[Entry]:
 def _listed(file: Path) -> list[str]:
     if not file.exists():
         return []
+    stored = _read(file, "Check its permissions.")
     try:
-        content = json.loads(file.read_bytes())
+        content = json.loads(stored)
         kind, editions = (content["format"], content["version"]), list(map(str, content["editions"]))
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{file} is damaged. Delete it, and it is written anew.") from None
@@ -90,38 +101,34 @@ def _entry(project: Project, name: str) -> Entry:
     return Entry(name, edition, files)
 
 
-def _read_record(file: Path) -> Edition:
+def _read(file: Path, advice: str) -> bytes:
     try:
-        return record.from_json(file.read_bytes())
+        return file.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}. An edition needs its record.") from None
+        raise InputError(f"Cannot read {file}: {error.strerror}. {advice}") from None
+
+
+def _read_record(file: Path) -> Edition:
+    stored = _read(file, "An edition needs its record.")
+    try:
+        return record.from_json(stored)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
 
 @contextmanager
-def _workbench(project: Project) -> Iterator[Path]:
-    """A folder out of the public's sight. Only the holder of the lock uses it."""
-    folder = project.private / "draft"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-@contextmanager
 def new_folder(project: Project, name: str) -> Iterator[Path]:
-    """What is written there appears in the site in one step, or not at all."""
-    with _workbench(project) as draft:
+    """Yield an empty private folder, and add it to the site as `name`, in one step, if the block succeeds."""
+    draft = project.private / "draft"
+    with staging.explain_failure(project.folder):
+        shutil.rmtree(draft, ignore_errors=True)
+        staging.remove_drafts(project.site)
+        draft.mkdir()
+    try:
         yield draft
-        project.site.mkdir(exist_ok=True)
-        # The site may be a link to another drive, and only a move within one drive is a single step.
-        arriving = project.site / ".arriving"
-        shutil.rmtree(arriving, ignore_errors=True)
-        shutil.move(draft, arriving)
-        arriving.rename(project.site / name)
+        staging.write_all(project.site, {name: partial(shutil.move, draft)})
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def take(project: Project, path: Path) -> tuple[Edition, list[Path]]:
@@ -132,26 +139,31 @@ def take(project: Project, path: Path) -> tuple[Edition, list[Path]]:
     if (project.site / name).exists():
         raise InputError(f"The archive has an edition of {name} already, and never changes one.")
     # A renamed record may lie beside the page of another week.
-    beside = [file.with_name(other) for other in _FIRST_RELEASE if file.name == record.FILE_NAME]
-    sources = {other.name: other for other in beside if other.is_file()} | {record.FILE_NAME: file}
+    others = [file.with_name(other) for other in _FIRST_RELEASE if file.name == record.FILE_NAME]
+    sources = {other.name: other for other in others if other.is_file()} | {record.FILE_NAME: file}
+    files = {target: _writer(_read(source, "Check its permissions.")) for target, source in sources.items()}
     with new_folder(project, name) as draft:
-        for target, source in sources.items():
-            shutil.copyfile(source, draft / target)
-    return edition, [project.site / name / target for target in sources]
+        staging.write_all(draft, files)
+    return edition, [project.site / name / target for target in files]
 
 
 def write_overview(project: Project, entries: Sequence[Entry]) -> tuple[Path, ...]:
-    """The three files beside the editions. They follow from the editions alone."""
+    """Write the index page, the table of all figures and the list of editions, from the editions alone."""
     from sterbefall.publication.index_page import index
 
     content = {"format": FORMAT, "version": VERSION, "editions": [entry.folder for entry in entries]}
-    with _workbench(project) as draft:
-        (draft / _INDEX).write_bytes(index(entries, project.imprint).encode())
-        write_table(archive.figures(entries), draft / _FIGURES, german=project.german)
-        (draft / _LIST).write_bytes(json.dumps(content, indent=2).encode() + b"\n")
-        return replace_all([draft / name for name in (_INDEX, _FIGURES, _LIST)], project.site)
+    files = {
+        _INDEX: _writer(index(entries, project.imprint).encode()),
+        _FIGURES: partial(write_table, archive.figures(entries), german=project.german),
+        _LIST: _writer(json.dumps(content, indent=2).encode() + b"\n"),
+    }
+    return staging.write_all(project.site, files)
+
+
+def _writer(content: bytes) -> staging.Writer:
+    return partial(Path.write_bytes, data=content)
 
 
 def number_of(entry: Entry) -> int:
-    """0 for a first edition, 1 for its first correction."""
+    """Return the number of an edition's correction: 0 for the edition itself, 1 for its first correction."""
     return int(entry.folder.partition("-correction-")[2] or 0)

@@ -1,21 +1,20 @@
-"""The house style of the publications' figures: axes, print sizes, and SVG that needs no font."""
+"""What the publications' figures share: axes, legends, print sizes, and SVG that needs no font."""
 
 import io
 import math
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from itertools import pairwise
-from typing import Any, cast
+from typing import cast
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from sterbefall import weeks
 from sterbefall.plots import style
@@ -26,26 +25,6 @@ from sterbefall.publication.render.content import Picture
 WIDE, NARROW = 6.85, 3.3
 _LINE, _LETTER = 0.12, 0.062  # the height of a line of text, and the width of a digit
 _HANDLE = 0.34  # a legend's mark, with the spaces around its label
-_PRINT: dict[Any, Any] = {
-    "font.size": 7,
-    "axes.linewidth": 0.5,
-    "axes.edgecolor": "#444444",
-    "axes.spines.left": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 7,
-    "axes.titley": 1.0,  # so that matplotlib need not search for a free place
-    "xtick.major.width": 0.5,
-    "xtick.major.size": 2.5,
-    "ytick.major.size": 0,
-    "lines.linewidth": 1.1,
-    "lines.markersize": 3,
-    "figure.constrained_layout.w_pad": 0.01,
-    "figure.constrained_layout.h_pad": 0.02,
-    **{"legend.columnspacing": 1.2, "legend.handletextpad": 0.5, "legend.handlelength": 1.8},
-    **{"legend.borderaxespad": 0, "legend.borderpad": 0.2},
-    "svg.fonttype": "path",
-    "svg.hashsalt": "sterbefall",  # the same figure gives the same bytes
-}
 Draw = Callable[[Figure, Language], object]
 
 
@@ -64,36 +43,36 @@ def picture(
 def drawn(
     draw: Draw, language: Language, simulated: bool, width: float = WIDE, height: float = 2.9
 ) -> Figure:
-    with _house_style():
-        figure = style.NotebookFigure(figsize=(width, height), layout="constrained")
+    """Return the figure that `draw` fills, marked if its data are simulated."""
+    with style.figure(width, height, for_print=True) as figure:
         draw(figure, language)
         if simulated:
             figure.axes[0].set_title(language.say("simulated"), loc="right", color="#666666", style="oblique")
     return figure
 
 
-def _house_style() -> AbstractContextManager[None]:
-    # The defaults come first, since a user's own matplotlib settings must not reach the publication.
-    return matplotlib.style.context(["default", style.SETTINGS, _PRINT])
-
-
 def _svg(figure: Figure) -> str:
     svg = io.StringIO()
-    with _house_style():
+    with style.applied(for_print=True):
         # Not `savefig`, which draws everything twice.
         FigureCanvasSVG(figure).print_svg(svg, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return svg.getvalue()[svg.getvalue().index("<svg") :]
 
 
-def is_narrow(axes: Axes) -> bool:
-    return axes.figure.bbox.width / axes.figure.dpi < (WIDE + NARROW) / 2
+def is_narrow(part: Axes | Figure) -> bool:
+    """Tell whether a figure is drawn for a column rather than for the page."""
+    return part.figure.bbox.width / part.figure.dpi < (WIDE + NARROW) / 2
 
 
 def count_axis(axes: Axes, language: Language, label: str | None = None) -> None:
     """The label stands above the axis, where it can be read without turning the page."""
     axes.set_title(label or language.say("deaths"))
-    axes.yaxis.set_major_locator(whole_numbers())
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value)))
+    number_ticks(axes.yaxis, whole_numbers(), language.number)
+
+
+def number_ticks(axis: Axis, places: Locator, text: Callable[[float], str]) -> None:
+    """Put ticks at the `places`, with their numbers as `text` writes them."""
+    axis.set(major_locator=places, major_formatter=FuncFormatter(lambda value, _: text(value)))
 
 
 def whole_numbers(most: int = 7) -> MaxNLocator:
@@ -131,7 +110,7 @@ def _is_tick(ordinal: int, step: int) -> bool:
 
 def legend(axes: Axes) -> int:
     """Below the plot, where it covers no data. It has as many columns as fit, and gives its rows."""
-    figure, font = axes.figure, FontProperties(size=_PRINT["font.size"])
+    figure, font = axes.figure, FontProperties(size=style.PRINT["font.size"])
     handles, labels = axes.get_legend_handles_labels()
     widths = [text_to_path.get_text_width_height_descent(label, font, False)[0] / 72 for label in labels]
     room = figure.bbox.width / figure.dpi + 0.07  # the last column needs no space after it

@@ -7,9 +7,9 @@ from sterbefall.edition.archive import Entry
 from sterbefall.publication import german as language
 from sterbefall.publication.document import html_head
 from sterbefall.publication.notation import ESTIMATED, NO_VALUE, NOT_USABLE
-from sterbefall.publication.render.folder import built_in_templates
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.render.markup import html
+from sterbefall.publication.render.renderer import built_in_templates
 from sterbefall.publication.weekly import bulletin, printed, table_rows
 
 say = language.say

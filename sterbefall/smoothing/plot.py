@@ -43,7 +43,7 @@ def draw(
 def _continuations(axes: Axes, forecast: pd.DataFrame, marker: str) -> None:
     for continuation, colour in (("high", style.RED), ("low", style.YELLOW)):
         rows = forecast[forecast["continuation"] == continuation]
-        axes.fill_between(rows["time"], rows["lower"], rows["upper"], color=colour, alpha=0.25, lw=0)
+        style.band(axes, rows["time"], rows["lower"], rows["upper"], colour, alpha=0.25)
         if len(rows) == 1:
             axes.vlines(rows["time"], rows["lower"], rows["upper"], color=colour, alpha=0.4, lw=6)
         label = f"{continuation.capitalize()} continuation, with band"

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import sterbefall as sf
-from sterbefall.files.writing.output import atomic, write_table
+from sterbefall.files.writing.output import write_file, write_table
 from tests.files.saving import save, simulate
 
 HOSTILE = [
@@ -177,14 +177,13 @@ def test_bad_targets(tmp_path, name, cause):
 
 
 def test_an_interrupt_leaves_the_old_file(tmp_path):
-    def write_half():
-        with atomic(tmp_path / "t.csv") as draft:
-            draft.write_text("half")
-            raise KeyboardInterrupt
+    def write_half(draft):
+        draft.write_text("half")
+        raise KeyboardInterrupt
 
     (tmp_path / "t.csv").write_text("old")
     with pytest.raises(KeyboardInterrupt):
-        write_half()
+        write_file(write_half, tmp_path / "t.csv")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"t.csv": "old"}
 
 

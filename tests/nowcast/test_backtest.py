@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from statsmodels.tsa.holtwinters import SimpleExpSmoothing
 
 import sterbefall as sf
-from sterbefall.plots.backtest import plot_scores
+from sterbefall.plots.nowcast import plot_scores
 from tests.nowcast.registers import final_counts, monday, simulate, week_number
 
 METHODS = [

@@ -6,7 +6,7 @@ import pytest
 
 import sterbefall as sf
 from sterbefall.edition import accuracy
-from sterbefall.publication.render.folder import replace_all
+from sterbefall.files.writing.staging import write_all
 from sterbefall.publication.weekly import files
 
 START = pd.Timestamp("2022-01-03")
@@ -60,12 +60,9 @@ class Office:
 
 
 @pytest.fixture
-def undrawn(monkeypatch, tmp_path_factory):
+def undrawn(monkeypatch):
     def render(edition, job, beside):
-        work = tmp_path_factory.mktemp("render")
-        for name, write in beside.items():
-            write(work / name)
-        return replace_all([work / name for name in beside], job.out)
+        return write_all(job.out, beside)
 
     monkeypatch.setattr(files, "render_edition", render)
     monkeypatch.setattr(accuracy, "SPAN", 2)

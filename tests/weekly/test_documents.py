@@ -22,8 +22,8 @@ from sterbefall.edition.archive import Entry
 from sterbefall.edition.edition import Correction
 from sterbefall.notes import Note
 from sterbefall.publication import drawing, german, index_page
-from sterbefall.publication.render import prepare
 from sterbefall.publication.render.imprint import Imprint
+from sterbefall.publication.render.renderer import prepare
 from sterbefall.publication.weekly import figure_data, method_figures, result_figures, table_rows
 from sterbefall.publication.weekly.files import render_edition
 from tests.weekly.editions import TUESDAY, simulated_edition

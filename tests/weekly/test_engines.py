@@ -21,8 +21,8 @@ from PIL import Image
 
 import sterbefall as sf
 from sterbefall.publication import german
-from sterbefall.publication.render import prepare
 from sterbefall.publication.render.content import Content
+from sterbefall.publication.render.renderer import prepare
 from sterbefall.publication.tables import to_html
 
 HEAD = """```{python}
@@ -160,13 +160,13 @@ while not os.path.exists({str(answered)!r}):
     time.sleep(0.01)
 print("Aus der Vorlage")
 ```"""
-    before = (os.getcwd(), sys.stdout, dict(os.environ), list(sys.path))
+    before = (Path.cwd(), sys.stdout, dict(os.environ), list(sys.path))
     with ThreadPoolExecutor(1) as pool:
         rendering = pool.submit(render, tmp_path, body)
         while not (started.exists() or rendering.done()):
             time.sleep(0.01)
         print("From the host")
-        during = (os.getcwd(), sys.stdout, dict(os.environ), list(sys.path))
+        during = (Path.cwd(), sys.stdout, dict(os.environ), list(sys.path))
         answered.touch()
     rendering.result()
     assert site(tmp_path / "site").page_text.endswith("Aus der Vorlage")

@@ -1,11 +1,9 @@
 """Writing results. A file is written whole or not at all, and never over an input."""
 
 import os
-import secrets
-import shutil
 import sys
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +11,7 @@ import pandas as pd
 
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.options import PathLike
-from sterbefall.files.writing import formats
+from sterbefall.files.writing import formats, staging
 from sterbefall.rsession import require_r, write_rds
 
 if TYPE_CHECKING:
@@ -34,6 +32,24 @@ def check_target(out: PathLike | None, inputs: object = (), endings: Collection[
     _resolve(out, inputs)
     if Path(out).suffix.lower() == ".rds":
         require_r()
+
+
+def as_path(value: PathLike, option: str) -> Path:
+    """Return the path that an option gives, and refuse any other kind of value."""
+    if not isinstance(value, str | os.PathLike) or str(value) in ("", "-"):
+        raise InputError(f"{option} is {value!r}. Give a path.")
+    return Path(value).expanduser()
+
+
+def check_folder(folder: Path, names: Iterable[str], inputs: object = ()) -> None:
+    """Refuse a folder before the work begins. It need not exist yet."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"Cannot write to {folder}: {nearest} is not a folder. Choose another name.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"Cannot write to {folder}: it is write-protected. Choose another place.")
+    for name in names if folder.is_dir() else ():
+        check_target(folder / name, inputs, [Path(name).suffix])
 
 
 def _resolve(out: PathLike, inputs: object) -> Path:
@@ -90,43 +106,28 @@ def _paths(inputs: object) -> Iterator[Path]:
             yield from _paths(item)
 
 
-@contextmanager
-def atomic(path: PathLike, inputs: object = ()) -> Iterator[Path]:
-    """Yield a temporary path with the same ending, which becomes `path` if the block succeeds."""
-    target = _resolve(path, inputs)
-    draft = target.with_name(f".draft-{secrets.token_hex(6)}{Path(path).suffix}")
-    try:
-        draft.touch(exist_ok=False)
-        if target.exists():
-            shutil.copymode(target, draft)
-        yield draft
-        # A full disk or a network drive may fail as late as this.
-        with draft.open("r+b") as stream:
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    except OSError as error:
-        hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
-        raise SterbefallError(
-            f"Could not write {path}: {error.strerror or error}. Nothing there was changed.{hint}"
-        ) from None
-    finally:
-        draft.unlink(missing_ok=True)
+def write_file(write: staging.Writer, out: PathLike, inputs: object = ()) -> None:
+    """Let `write` create the file `out`, whole or not at all. If `out` is a link, it stays one."""
+    target = _resolve(out, inputs)
+    staging.write_all(target.parent, {target.name: write})
 
 
 def write_table(table: pd.DataFrame, out: PathLike, *, german: bool = False, inputs: object = ()) -> None:
-    """The ending picks the format, and "-" is CSV on standard output."""
+    """Write a table in the format that the ending of `out` names. "-" is CSV on standard output."""
     check_target(out, inputs)
     if out == "-":
         for piece in formats.encode(table, ".csv", german=german):
             _print(piece)
-        return
-    with atomic(out, inputs) as draft:
-        ending = draft.suffix.lower()
-        if ending == ".rds":
-            write_rds(table, draft)
-        else:
-            with draft.open("wb") as stream:
-                stream.writelines(formats.encode(table, ending, german=german))
+    else:
+        write_file(partial(_save_table, table, Path(out).suffix.lower(), german), out, inputs)
+
+
+def _save_table(table: pd.DataFrame, ending: str, german: bool, path: Path) -> None:
+    if ending == ".rds":
+        write_rds(table, path)
+    else:
+        with path.open("wb") as stream:
+            stream.writelines(formats.encode(table, ending, german=german))
 
 
 def _print(content: bytes) -> None:
@@ -144,11 +145,8 @@ def _print(content: bytes) -> None:
 
 
 def write_figure(figure: "Figure", path: PathLike, inputs: object = ()) -> None:
-    import matplotlib as mpl
-
-    from sterbefall.plots.style import SETTINGS
+    """Write a figure in the format that the ending of `path` names."""
+    from sterbefall.plots import style
 
     check_target(path, inputs, FIGURE_ENDINGS)
-    # Tick labels are made while saving, so the style has to hold here too.
-    with atomic(path, inputs) as draft, mpl.rc_context(SETTINGS):
-        figure.savefig(draft, dpi=150)
+    write_file(partial(style.save, figure, format=Path(path).suffix[1:], dpi=150), path, inputs)

@@ -18,7 +18,6 @@ from sterbefall.publication.weekly import (
     notices,
     printed,
     result_figures,
-    summary_figure,
     table_rows,
 )
 
@@ -46,7 +45,7 @@ def bulletin(edition: Edition, language: Language) -> Content:
         as_of=edition.as_of,
         simulated=edition.simulated,
         texts=texts,
-        figures={"summary": summary_figure.figure(edition, str(texts["verdict"]), language)},
+        figures={"summary": result_figures.summary(edition, str(texts["verdict"]), language)},
         has=has,
         language=language.NAME,
         next_release=edition.next_release,

@@ -7,7 +7,7 @@ from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import SHOWN, Illustration
 from sterbefall.nowcasting import backtest
 from sterbefall.publication.language import Language
-from sterbefall.publication.weekly import method_figures, result_figures, summary_figure
+from sterbefall.publication.weekly import method_figures, result_figures
 
 Lines = dict[str, pd.Series]  # by label, then by week
 
@@ -38,12 +38,12 @@ def _labels(level: float, language: Language) -> dict[str, str]:
     return {
         **{name: say(name) for name in ("count", "estimate", "expected")},
         **{key + end: f"{span} {say(end)}" for key, span in spans.items() for end in ("lower", "upper")},
-        **{name: say("years-before", years) for years, name in enumerate(summary_figure.EARLIER, 1)},
+        **{name: say("years-before", years) for years, name in enumerate(result_figures.EARLIER, 1)},
     }
 
 
 def _summary(edition: Edition, language: Language) -> Lines:
-    course, labels = summary_figure.course(edition), _labels(edition.level, language)
+    course, labels = result_figures.course(edition), _labels(edition.level, language)
     if "expected" not in course:
         labels["count"] = language.say("reported")
     return {label: course[name] for name, label in labels.items() if name in course}

@@ -1,7 +1,6 @@
 """From an edition to all its files."""
 
 import re
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
@@ -9,9 +8,11 @@ from pathlib import Path
 
 from sterbefall.edition.edition import Edition
 from sterbefall.files.writing.output import write_table
+from sterbefall.files.writing.staging import Writer, Writers
 from sterbefall.publication import english, german
-from sterbefall.publication.render import Job, Writers, exports, written
+from sterbefall.publication.render import exports
 from sterbefall.publication.render.content import Content
+from sterbefall.publication.render.renderer import Renderer, written
 from sterbefall.publication.weekly import figure_data, workbook
 from sterbefall.publication.weekly.assemble import assemble, bulletin
 
@@ -24,29 +25,33 @@ _OPTIONAL = [
 _OPENING = re.compile(r"<!--opening-->.*<!--/opening-->", re.DOTALL)  # layout.lua marks it
 
 
-def render_edition(edition: Edition, job: Job, beside: Writers) -> tuple[Path, ...]:
-    """Write the documents and the files that `beside` names into `job.out`: all of them or none."""
+def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) -> tuple[Path, ...]:
+    """Write the documents and the `data_files` into `renderer.out`: all of them or none."""
     content = assemble(edition, german)
 
     def make(work: Path) -> list[Path]:
-        page, article = job.document(work, "weekly", content)
+        page, article = renderer.document(work, "weekly", content)
         others: Writers = {
             "weekly.docx": partial(exports.word, page),
-            "weekly.xlsx": partial(workbook.write, edition, content, job.settings, german),
+            "weekly.xlsx": partial(workbook.write, edition, content, renderer.settings, german),
             **_figure_files(edition, content),
         }
         with ThreadPoolExecutor(1) as second_core:  # most of either side is waiting for pandoc
             exported = second_core.submit(written, work, others)
-            opening, short = job.document(work, "bulletin", content)
-            rest = [short, *job.document(work, "bulletin-en", bulletin(edition, english)), *exported.result()]
+            opening, short = renderer.document(work, "bulletin", content)
+            rest = [
+                short,
+                *renderer.document(work, "bulletin-en", bulletin(edition, english)),
+                *exported.result(),
+            ]
         _open_with(opening, page)
-        return [page, article, *written(work, beside), *rest]
+        return [page, article, *written(work, data_files), *rest]
 
-    return job.write(make, _OPTIONAL)
+    return renderer.write(make, _OPTIONAL)
 
 
 def _figure_files(edition: Edition, content: Content) -> Writers:
-    writers: dict[str, Callable[[Path], object]] = {}
+    writers: dict[str, Writer] = {}
     for name, table in sorted(figure_data.data(edition, german).items()):
         svg = content.figures[name].wide or content.figures[name].narrow
         writers[f"figure-{name}.svg"] = partial(_write_text, svg)

@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import Illustration
 from sterbefall.nowcasting.estimate import MAX_LAG
-from sterbefall.plots.style import BLUE, GREY, RED, SHADE, YELLOW
-from sterbefall.publication.drawing import count_axis, picture, stack, week_axis, whole_numbers
+from sterbefall.plots.style import BLUE, DOTS, GREY, RED, SHADE, YELLOW
+from sterbefall.publication.drawing import count_axis, number_ticks, picture, stack, week_axis, whole_numbers
 from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Picture
-from sterbefall.publication.weekly.result_figures import DOTS
 
 
 def figures(edition: Edition, language: Language) -> dict[str, Picture]:
@@ -76,8 +74,7 @@ def _draw_c(shown: Illustration, figure: Figure, language: Language) -> None:
     axes.plot(ends, shown.slope * ends + shown.intercept, color=RED, label=language.say("c-equation", shown))
     count_axis(axes, language, f"{language.say('reported')} (y)")
     axes.set_xlabel(f"{language.say('e-arrived', shown.lag)} (z)")
-    axes.xaxis.set_major_locator(whole_numbers())
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value)))
+    number_ticks(axes.xaxis, whole_numbers(), language.number)
     stack(axes)
 
 

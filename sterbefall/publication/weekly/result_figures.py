@@ -1,4 +1,4 @@
-"""Figures a, f and g: the delay, the back-test and the result."""
+"""The figures of the results: the summary, the delay (a), the back-test (f) and the estimates (g)."""
 
 from functools import partial
 from typing import Any
@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from sterbefall.edition.accuracy import Accuracy
 from sterbefall.edition.edition import Edition
+from sterbefall.edition.excess import Excess
 from sterbefall.edition.illustration import SHOWN
 from sterbefall.nowcasting import backtest
-from sterbefall.plots.style import BLUE, GREEN, GREY, RED, YELLOW
+from sterbefall.plots.style import BLUE, DOTS, GREEN, GREY, RED, YELLOW, band
 from sterbefall.publication.drawing import (
     count_axis,
     is_narrow,
+    number_ticks,
     picture,
     stack,
     week_axis,
@@ -28,7 +29,8 @@ from sterbefall.publication.weekly import bulletin, printed
 
 _WITHHELD = 4  # the newest weeks of a data date, which figure a leaves out
 _LOOKS = [(BLUE, "-", "o"), (RED, "--", "s"), (YELLOW, "-.", "^"), (GREY, ":", "D")]
-DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgecolor": "#5C4300", "markeredgewidth": 0.4}
+_YEAR = 52  # weeks
+EARLIER = [f"before_{years}" for years in range(1, 5)]
 
 
 def figures(edition: Edition, language: Language) -> dict[str, Picture]:
@@ -42,6 +44,24 @@ def figures(edition: Edition, language: Language) -> dict[str, Picture]:
         alt = say("f-alt", first, last, backtest.error(tested.newest).abs().mean(), tested.digits)
         found["f"] = draw(partial(_draw_f, final_counts(edition, tested), tested.newest), alt, height=2.6)
     return found
+
+
+def summary(edition: Edition, verdict: str, language: Language) -> Picture:
+    """Draw the bulletin's figure: the last year against the usual range and the years before."""
+    alt = f"{language.say('summary-alt')} {verdict}"
+    return picture(partial(_draw_summary, edition), alt, language, edition.simulated, 2.6)
+
+
+def course(edition: Edition) -> pd.DataFrame:
+    """Tabulate the summary by week. A week has a `count` or an `estimate`. Empty columns are left out."""
+    estimates = usable_estimates(edition).tail(_YEAR)
+    if isinstance(edition.excess, Excess):
+        known = edition.excess.course.filter(["count", "expected", "band_lower", "band_upper", *EARLIER])
+    else:
+        years = {name: edition.reported.shift(_YEAR * back) for back, name in enumerate(["count", *EARLIER])}
+        known = pd.DataFrame(years).loc[: estimates.index[-1]].tail(_YEAR)
+    known = known.assign(count=known["count"].mask(known.index.isin(estimates.index)))
+    return known.join(estimates, how="outer").dropna(axis=1, how="all")
 
 
 def data_dates(edition: Edition) -> dict[int, pd.Series]:
@@ -91,8 +111,7 @@ def _draw_f(final: pd.Series, rows: pd.DataFrame, figure: Figure, language: Lang
     bottom.bar(past, backtest.error(rows), width=0.8, color=GREY)
     bottom.axhline(0, color="black", linewidth=0.5)
     bottom.set_title(language.say("f-error"))
-    bottom.yaxis.set_major_locator(whole_numbers(4))
-    bottom.yaxis.set_major_formatter(FuncFormatter(lambda value, _: language.signed(value)))
+    number_ticks(bottom.yaxis, whole_numbers(4), language.signed)
     bottom.set_xlim(past[0] - 0.8, past[-1] + 0.8)
     reach = max(*np.abs(bottom.get_ylim()), 1)
     bottom.set_ylim(-reach, reach)
@@ -105,7 +124,11 @@ def draw_g(edition: Edition, figure: Figure, language: Language) -> None:
     first = min(edition.last_week - (18 if is_narrow(axes) else SHOWN) + 1, edition.estimated_weeks[0])
     reported = edition.reported.loc[first:end]
     axes.plot(reported, color=BLUE, marker="o", markersize=2.6, label=language.say("reported"))
-    _draw_estimates(edition, first, axes, language)
+    _draw_estimates(axes, usable_estimates(edition).loc[first:], edition.level, language, dot=4.2, bar=7)
+    if edition.has_comparison:
+        # An open mark that is larger than the dot, so that neither hides the other.
+        look: dict[str, Any] = {"color": "#222222", "markersize": 5, "markeredgewidth": 0.6, "zorder": 5}
+        axes.plot(usable_comparison(edition), "D", fillstyle="none", label=language.say("berlin"), **look)
     for day, counts in edition.later.items():
         axes.plot(counts.loc[first:end], "--", color=RED, label=language.say("g-later", day), zorder=1.8)
     for line in axes.lines:
@@ -117,14 +140,45 @@ def draw_g(edition: Edition, figure: Figure, language: Language) -> None:
     stack(axes)
 
 
-def _draw_estimates(edition: Edition, first: int, axes: Axes, language: Language) -> None:
-    table, label = usable_estimates(edition).loc[first:], language.say("interval", edition.level)
-    at = table.index
+def _draw_estimates(
+    axes: Axes, rows: pd.DataFrame, level: float, language: Language, *, dot: float, bar: float
+) -> None:
+    """Draw each estimate as a dot on the bar of its interval. Their widths are in points."""
     axes.plot(
-        at, table["estimate"], color=YELLOW, markersize=4.2, label=language.say("estimate"), zorder=4, **DOTS
+        rows["estimate"], color=YELLOW, markersize=dot, label=language.say("estimate"), zorder=4, **DOTS
     )
-    axes.vlines(at, table["lower"], table["upper"], GREEN, linewidth=7, label=label, zorder=1.5)
-    if edition.has_comparison:
-        # An open mark that is larger than the dot, so that neither hides the other.
-        look: dict[str, Any] = {"color": "#222222", "markersize": 5, "markeredgewidth": 0.6, "zorder": 5}
-        axes.plot(usable_comparison(edition), "D", fillstyle="none", label=language.say("berlin"), **look)
+    label = language.say("interval", level)
+    axes.vlines(rows.index, rows["lower"], rows["upper"], GREEN, linewidth=bar, label=label, zorder=1.5)
+
+
+def _draw_summary(edition: Edition, figure: Figure, language: Language) -> None:
+    axes, shown, say = figure.subplots(), course(edition), language.say
+    if "count" in shown:
+        label = say("count" if "expected" in shown else "reported")
+        axes.plot(shown["count"], color=BLUE, linewidth=1.4, label=label, zorder=3)
+    if "estimate" in shown:
+        size = 2.6 if is_narrow(axes) else 4.2
+        rows = shown.dropna(subset="estimate").reindex(columns=["estimate", "lower", "upper"])
+        _draw_estimates(axes, rows, edition.level, language, dot=size, bar=1.1 * size)
+        if "count" in shown:  # the line goes on through the estimates
+            joined = shown["count"].combine_first(shown["estimate"]).loc[rows.index[0] - 1 :]
+            axes.plot(joined, color=BLUE, linewidth=0.6, zorder=3)
+    if "expected" in shown:
+        axes.plot(shown["expected"], color="#333333", linestyle="--", linewidth=0.8, label=say("expected"))
+        band(
+            axes,
+            shown.index,
+            shown["band_lower"],
+            shown["band_upper"],
+            "#DCE4EE",
+            label=say("band"),
+            zorder=0.4,
+        )
+    earlier = shown.filter(EARLIER)
+    for place, name in enumerate(earlier):
+        label = say("earlier-years", int(earlier.columns[-1][-1])) if place == 0 else None
+        axes.plot(earlier[name], color=GREY, alpha=0.6, linewidth=0.45, label=label, zorder=1)
+    axes.set_xlim(shown.index[0] - 0.5, shown.index[-1] + 0.9)
+    count_axis(axes, language)
+    week_axis(axes, language)
+    stack(axes)

@@ -9,6 +9,7 @@ import xlsxwriter
 
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
+from sterbefall.files.writing.workbook import SheetColumn, add_sheet
 from sterbefall.publication import notation
 from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Content
@@ -78,7 +79,7 @@ def _add_cover(
 
 
 def _add_table(book: Any, tab: str, head: list[str], table: Table, notes: list[str]) -> None:
-    sheet = book.add_worksheet(tab)
+    sheet = add_sheet(book, tab, [_column(book, column) for column in table.columns], _HEAD, stub=1)
     sheet.write_string(0, 0, head[0], book.add_format(_TITLE))
     sheet.write_string(1, 0, head[1])
     for spanner, members in groupby(enumerate(table.columns), lambda member: member[1].spanner):
@@ -89,18 +90,15 @@ def _add_table(book: Any, tab: str, head: list[str], table: Table, notes: list[s
         for place in places:
             sheet.write_blank(_HEAD - 1, place, None, look)
         sheet.write_string(_HEAD - 1, places[0], _plain(spanner), look)
-    for place, column in enumerate(table.columns):
-        _add_column(book, sheet, place, column)
     for row, note in enumerate(filter(None, notes), start=_HEAD + len(table.columns[0].values) + 2):
         sheet.write_string(row, 0, note)
     sheet.set_row(_HEAD, 46)
-    sheet.freeze_panes(_HEAD + 1, 1)
     sheet.set_paper(_A4)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
 
 
-def _add_column(book: Any, sheet: Any, place: int, column: Column) -> None:
+def _column(book: Any, column: Column) -> SheetColumn:
     align, digits = {"align": "left" if column.words else "right"}, f"#,##0.{'0' * column.digits}".rstrip(".")
     pattern = f"+{digits};−{digits};{digits}" if column.signed else digits
     looks = [
@@ -108,16 +106,13 @@ def _add_column(book: Any, sheet: Any, place: int, column: Column) -> None:
         for mark in ("", f'"{notation.REVISED} "')
     ]
     widest = max((len(value) for value in column.values if isinstance(value, str)), default=0)
-    sheet.set_column(place, place, max(widest, *map(len, _plain(column.heading).split()), 10) + 2)
-    sheet.write_string(_HEAD, place, _plain(column.heading), book.add_format(_HEADING | align))
-    for row, value in enumerate(column.values):
-        look = looks[bool(column.revised and column.revised[row])]
-        if isinstance(value, str) or pd.isna(value):
-            sheet.write_string(
-                _HEAD + 1 + row, place, value if isinstance(value, str) else notation.MASKED, look
-            )
-        else:
-            sheet.write_number(_HEAD + 1 + row, place, value, look)
+    return SheetColumn(
+        _plain(column.heading),
+        book.add_format(_HEADING | align),
+        cells=[notation.MASKED if pd.isna(value) else value for value in column.values],
+        formats=[looks[bool(revised)] for revised in column.revised or [False] * len(column.values)],
+        width=max(widest, *map(len, _plain(column.heading).split()), 10) + 2,
+    )
 
 
 def _plain(label: str) -> str:
