@@ -122,10 +122,7 @@ def _title(days: range, simulated: bool) -> str:
 
 
 def _unscored(count: int, latest: Triangle) -> list[Note]:
-    text = (
-        f"Not scored, since their week is under {settling_time(latest)} weeks old: {count} of the estimates."
-    )
-    return [Note("unscored", text, {"count": count})] if count else []
+    return [Note("unscored", {"count": count, "weeks": settling_time(latest)})] if count else []
 
 
 def _text(table: pd.DataFrame) -> str:

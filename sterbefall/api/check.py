@@ -120,7 +120,7 @@ def _deliveries(nowcaster: Nowcaster, as_of: int) -> list[Note]:
     except RefusedError:
         return []  # no week with reports has ended, so none can be missing
     except InputError as error:
-        return [Note("unexamined", f"The deliveries were not examined. {error}")]
+        return [Note("unexamined", {"message": str(error)})]
 
 
 def _lost_zeros(districts: tuple[str, ...]) -> list[str]:

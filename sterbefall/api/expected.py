@@ -1,7 +1,7 @@
 """`expected`: each week's deaths against what earlier years lead one to expect."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 import pandas as pd
@@ -170,19 +170,20 @@ def _model_notes(
 ) -> list[Note]:
     found = [note for comparison in comparisons for year in comparison.years for note in year.notes]
     if weighted and METHODS[settings.method].plain:
-        found.append(
-            Note("population-unused", "The median compares plain counts, so the population is not used.")
-        )
+        found.append(Note("population-unused"))
     return [*_one_of_each(found), *excess.coverage_notes(comparisons, settings)]
 
 
 def _one_of_each(found: Sequence[Note]) -> list[Note]:
     """What holds for every region and age group of a file is said once, with all whom it concerns."""
-    subjects: dict[tuple[str, str], list[str]] = {}
+    subjects: dict[Note, list[str]] = {}
     for note in found:
-        subject = str(note.facts.get("subject", ""))
-        subjects.setdefault((note.kind, note.text.removeprefix(subject)), []).append(subject)
-    return [Note(kind, _joined(names) + rest) for (kind, rest), names in subjects.items()]
+        subjects.setdefault(_about(note, ""), []).append(note.facts.get("subject", ""))
+    return [_about(note, _joined(names)) for note, names in subjects.items()]
+
+
+def _about(note: Note, subject: str) -> Note:
+    return replace(note, facts={**note.facts, "subject": subject})
 
 
 def _joined(subjects: Sequence[str]) -> str:

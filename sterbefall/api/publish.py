@@ -99,7 +99,7 @@ def _publish(
         correction=Correction(site.number_of(corrected) + 1, reason or "") if corrected else None,
         next_release=_next_release(project, day, entries),
     )
-    despite = [Note(note.kind, f"Published despite: {note.text}") for note in public.forced]
+    despite = [Note("published-despite", {"note": note.text}) for note in public.forced]
     notes += announce([*nowcaster.options.notes, *public.notes, *despite])
     files = _add(project, public, renderer)
     return Report(edition.table, notes + late_notes(renderer), files, renderer.engine.name, public)
@@ -119,8 +119,5 @@ def _add(project: Project, edition: Edition, renderer: Renderer) -> tuple[Path, 
 
 
 def _unchanged(edition: Edition, published: Entry) -> Report:
-    text = (
-        f"The edition {published.folder} has these figures already. To issue it anew, give --correction TEXT."
-    )
-    notes = announce([Note("unchanged", text)])
+    notes = announce([Note("unchanged", {"folder": published.folder})])
     return Report(edition.table, notes, (), published.edition.engine or "", published.edition)

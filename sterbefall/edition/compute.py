@@ -159,8 +159,7 @@ def _comparison(
     except RefusedError as error:
         if options.is_for_berlin:
             raise
-        text = f"The Berlin method's estimate is left out. {error}"
-        return None, [Note("no-comparison", text, {"cause": error.kind}, lags=())], {}
+        return None, [Note("no-comparison", {"reason": error.kind, "message": str(error)}, lags=())], {}
     # Readers would take a warning about the comparison for one about the headline.
     notes = [note for note in berlin.notes if note.kind not in _NOT_OF_THE_COMPARISON]
     return berlin, notes, {"berlin": back_test(nowcaster, main.triangle, "berlin")}
@@ -169,7 +168,7 @@ def _comparison(
 def _main_notes(main: Estimate) -> list[Note]:
     """Gives the main method's fallback to an average its own kind, to tell it from the comparison's."""
     return [
-        Note("mean-stands-in", note.text, note.facts, note.lags)
+        Note("mean-stands-in", note.facts, note.lags, stored_text=note.text)
         if note.kind == "average-stands-in" and main.method not in BERLIN_METHODS
         else note
         for note in main.notes

@@ -23,9 +23,6 @@ class Note:
     text: str = field(init=False)
 
     def __post_init__(self) -> None:
-        if isinstance(self.facts, str):  # OLD FORM
-            old = (self.lags, self.stored_text) if isinstance(self.lags, dict) else ({}, self.lags)
-            vars(self).update(stored_text=self.facts, facts=old[0], lags=old[1])
         text = self.stored_text
         if text is None:
             text = TERMINAL.fill(f"{self.entry.terminal} {self.entry.advice}".rstrip(), **self.facts)

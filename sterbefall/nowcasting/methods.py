@@ -73,11 +73,10 @@ def choose_methods(asked: Sequence[str], options: NowcastOptions) -> tuple[list[
             names += METHODS
         else:
             names += [other for other in METHODS if other != "neural-net"]
-            notes.append(Note("method-left-out", f"One method is left out: {neural_net.NEEDS}", lags=()))
+            notes.append(Note("method-left-out", {"message": neural_net.NEEDS}, lags=()))
     names = list(dict.fromkeys(names))
     if options.covariates.series and "auto" in names and len(names) > 1:
         others = [name for name in names if name != "auto"]
-        text = f"Only auto uses --temperature and --indicator. These run without them: {', '.join(others)}."
-        notes.append(Note("covariates-unused", text, {"methods": others}, lags=()))
+        notes.append(Note("covariates-ignored", {"methods": others}, lags=()))
         options = replace(options, covariates=Covariates())
     return [choose_method(name, options) for name in names], notes

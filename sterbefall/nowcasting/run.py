@@ -81,11 +81,8 @@ class Nowcaster:
                 return self._back_to(oldest).estimate(weekly.as_of, estimate.method)
             return with_older_weeks(estimate.sources[0], oldest, options)
         except RefusedError as error:  # the rows that were asked for still stand
-            last = int(estimate.lags[-1])
-            text = f"Beyond lag {last}, figures and sums use the reported counts, which are too low. {error}"
-            return replace(
-                estimate, notes=(*estimate.notes, Note("older-refused", text, {"last_lag": last}, ()))
-            )
+            note = Note("older-refused", {"last_lag": int(estimate.lags[-1]), "message": str(error)}, lags=())
+            return replace(estimate, notes=(*estimate.notes, note))
 
     def groups(self, total: Estimate) -> dict[str, Estimate]:
         """Returns an estimate for each group of the register. Their draws add up to those of `total`."""

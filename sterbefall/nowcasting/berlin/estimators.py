@@ -84,9 +84,9 @@ def search_notes(triangle: Triangle) -> list[Note]:
     count = len(triangle.districts)
     if count <= MOST_FOR_EXHAUSTIVE:
         return []
-    pooled = f", on {MOST_BLOCKS} blocks of districts in name order" if count > MOST_BLOCKS else ""
-    text = f"With {count} districts the search over their sets is stepwise, not exhaustive{pooled}."
-    return [Note("stepwise-search", text, {"districts": count})]
+    return [
+        Note("stepwise-search", {"districts": count, "blocks": MOST_BLOCKS if count > MOST_BLOCKS else 0})
+    ]
 
 
 def _averages(triangle: Triangle, grid: Grid, times: range) -> Floats:

@@ -56,14 +56,10 @@ class Berlin:
         offset = self._options.offset
         if offset is None or offset >= MAX_LAG:
             return []
-        text = f"An offset is never below the lag, so beyond lag {offset} it equals the lag."
-        return [Note("offset-raised", text, {"offset": offset}, tuple(range(offset + 1, MAX_LAG + 1)))]
+        return [Note("offset-raised", {"offset": offset}, tuple(range(offset + 1, MAX_LAG + 1)))]
 
 
-_REASONS = {
-    "nothing-arrived": "nothing has been reported for the week",
-    "constant": "no set of districts has an R² on the window",
-}
+_REASONS = ("nothing-arrived", "constant")  # for which the regression has no estimate
 
 
 def _apply(triangle: Triangle, rule: Rule) -> tuple[float, str | None]:
@@ -83,17 +79,12 @@ def _apply(triangle: Triangle, rule: Rule) -> tuple[float, str | None]:
 
 def _stand_in_notes(reasons: tuple[str | None, ...]) -> list[Note]:
     notes = []
-    for reason, words in _REASONS.items():
+    for reason in _REASONS:
         if lags := tuple(lag for lag, found in enumerate(reasons, start=1) if found == reason):
-            text = f"The moving average stands in at lag {', '.join(map(str, lags))}: {words}."
-            notes.append(Note("average-stands-in", text, {"reason": reason, "lags": list(lags)}, lags))
+            notes.append(Note("average-stands-in", {"reason": reason, "lags": list(lags)}, lags))
     return notes
 
 
 def _unjudged_notes(rules: tuple[Rule, ...]) -> list[Note]:
     lags = tuple(rule.lag for rule in rules if rule.weeks == 0)
-    text = (
-        "The history is too short to measure this window's past errors, "
-        "so the interval rests on the variance of the weekly counts."
-    )
-    return [Note("unjudged-interval", text, {}, lags)] if lags else []
+    return [Note("unjudged-interval", lags=lags)] if lags else []

@@ -5,7 +5,7 @@ from typing import Protocol, runtime_checkable
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
-from sterbefall.notes import Note, listed
+from sterbefall.notes import Note
 from sterbefall.triangle import Triangle
 
 ESTIMATORS = ("regression", "moving-average", "combination")
@@ -54,14 +54,9 @@ def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:
         )
     notes = []
     if triangle.as_of - parameters.as_of > _YEAR:
-        text = f"The parameters are over a year old (tuned as of {tuned}). Run tune again."
-        notes.append(Note("old-parameters", text, {"tuned": str(tuned)}))
+        notes.append(Note("old-parameters", {"tuned": str(tuned)}))
     if differing := sorted(set(parameters.districts) ^ set(triangle.districts)):
-        text = f"The parameters were made for other districts (differing: {listed(differing)}). Tune again."
-        notes.append(Note("other-districts", text, {"districts": differing}))
+        notes.append(Note("other-districts", {"districts": differing}))
     if parameters.max_delay != triangle.max_delay:
-        text = (
-            f"The parameters were made for a maximum delay of {parameters.max_delay} weeks. Run tune again."
-        )
-        notes.append(Note("other-max-delay", text, {"max_delay": parameters.max_delay}))
+        notes.append(Note("other-max-delay", {"max_delay": parameters.max_delay}))
     return notes

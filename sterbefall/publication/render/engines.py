@@ -81,7 +81,7 @@ class Engine:
                 _render_with(self.program, document)
             except SterbefallError as error:
                 raise SterbefallError(f"{failure}\nThe engine {self.name} failed too. {error}") from None
-            self.late_notes = (Note("engine", f"Rendered with the engine {self.name} after all. {failure}"),)
+            self.late_notes = (Note("second-engine", {"engine": self.name, "message": str(failure)}),)
             announce(self.late_notes)
 
 
@@ -107,16 +107,13 @@ def choose(engine: str) -> tuple[Engine, tuple[Note, ...]]:
     except SterbefallError as error:
         if engine == "quarto":
             raise SterbefallError(f"{error} Install it, set QUARTO_PATH, or use --engine embedded.") from None
-        return Engine(Embedded()), (Note("engine", f"Rendering with the embedded engine. {error}"),)
-    limit = (
-        f"Quarto {quarto.version} keeps only the first PDF standard, PDF/A, and not PDF/UA as well. "
-        f"That takes Quarto {_dotted(_SEVERAL_STANDARDS)}."
-    )
+        return Engine(Embedded()), (Note("embedded-engine", {"cause": str(error)}),)
+    limit = Note("one-pdf-standard", {"version": quarto.version, "needed": _dotted(_SEVERAL_STANDARDS)})
     if engine == "quarto":
-        return Engine(quarto), (Note("engine", limit),) if quarto.has_one_standard else ()
+        return Engine(quarto), (limit,) if quarto.has_one_standard else ()
     if quarto.has_one_standard:
-        return Engine(Embedded(), quarto), (Note("engine", f"Rendering with the embedded engine. {limit}"),)
-    return Engine(quarto, Embedded()), (Note("engine", f"Rendering with Quarto {quarto.version}."),)
+        return Engine(Embedded(), quarto), (Note("embedded-engine", {"cause": limit.text}),)
+    return Engine(quarto, Embedded()), (Note("quarto-engine", {"version": quarto.version}),)
 
 
 def _find_quarto() -> Quarto:
