@@ -1,1 +1,1 @@
-"""One module per public function. Each reads, calls the models, and wraps the outcome in a result."""
+"""Has a module for each public function, which reads, calls the models and returns a result."""

@@ -1,4 +1,4 @@
-"""`backtest`: how well the nowcast would have done on this register."""
+"""`backtest` measures how well the nowcast would have done on a register."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class Backtest(Result):
     _grid: pd.DataFrame | None
 
     def summary(self) -> str:
-        """The scores and the ranking as rounded text."""
+        """Returns the scores and the ranking as rounded text."""
         title = f"{self._title}, {100 * self._level:g}% interval"
         if self.scores.empty:
             return f"{title}\n\nNo estimated week has a final count yet. Choose earlier dates."
@@ -53,7 +53,7 @@ class Backtest(Result):
         )
 
     def plot(self) -> "Figure":
-        """Each method's scores by lag."""
+        """Draws each method's scores by lag."""
         from sterbefall.plots.nowcast import plot_scores
 
         return plot_scores(self.scores, list(self.ranking["method"]), self._level, self._title, self._unit)

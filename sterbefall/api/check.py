@@ -1,4 +1,4 @@
-"""`check`: how a register was read, how fast its districts report, and what looks wrong."""
+"""`check` says how a register was read, how fast its districts report, and what looks wrong."""
 
 import textwrap
 from collections.abc import Iterable, Mapping
@@ -42,7 +42,7 @@ class Check(Result):
     _as_of: int
 
     def summary(self) -> str:
-        """How the file was read, the districts' speeds and the findings, as text."""
+        """Returns as text how the file was read, the districts' speeds and the findings."""
         width = max(map(len, self.reading))
         facts = [_wrapped(text, f"  {name:{width}}  ") for name, text in self.reading.items()]
         remarks = [_wrapped(note, "  - ") for note in self.notes] or ["  Nothing."]
@@ -66,7 +66,7 @@ class Check(Result):
         )
 
     def plot(self) -> "Figure":
-        """The reporting triangle as a heat map, and each district's deliveries."""
+        """Draws the reporting triangle as a heat map, and each district's deliveries."""
         from sterbefall.plots.nowcast import plot_triangle
 
         return plot_triangle(self._register, self._as_of)
@@ -131,7 +131,7 @@ def _lost_zeros(districts: tuple[str, ...]) -> list[str]:
 
 
 def _open_ends(inspection: Inspection) -> list[str]:
-    """A cut in any other column leaves a bad row, but 12 cut to 1 is still a count."""
+    """Warns of files that may be cut off in their last count. A cut elsewhere leaves a bad row."""
     return [
         f"The last line of {part.name} has no line end. If it was cut off, its count may be too small."
         for part in inspection.parts

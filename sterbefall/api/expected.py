@@ -1,4 +1,4 @@
-"""`expected`: each week's deaths against what earlier years lead one to expect."""
+"""`expected` compares each week's deaths with what earlier years lead one to expect."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ class ExpectedResult(Result):
     _past: pd.DataFrame
 
     def summary(self) -> str:
-        """The weeks and their sums as rounded text."""
+        """Returns the weeks and their sums as rounded text."""
         first, last = self.sums.iloc[0][["first_week", "last_week"]]
         sums = self.sums.drop(columns=["first_week", "last_week"])
         parts = [
@@ -50,7 +50,7 @@ class ExpectedResult(Result):
         return "\n\n".join(parts)
 
     def plot(self) -> "Figure":
-        """The deaths against the expected band, by region and age group."""
+        """Draws the deaths against the expected band, by region and age group."""
         from sterbefall.plots.expected import draw
 
         return draw(self.table, self._past, self._description)
@@ -93,7 +93,7 @@ def expected(
     plot: options.Plot = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpectedResult:
-    """Expected deaths, their bounds and the excess, for each ISO week of `year` by region and age group.
+    """Compute expected deaths, bounds and excess for each ISO week of `year`, by region and age group.
 
     The population carries earlier deaths over to today's inhabitants.
     """

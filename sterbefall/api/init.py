@@ -1,4 +1,4 @@
-"""`init`: a new project."""
+"""`init` starts a project."""
 
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""`nowcast`: the estimated deaths of the newest weeks."""
+"""`nowcast` estimates the deaths of the newest weeks."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -45,20 +45,20 @@ class Nowcast(Result):
     _grid: pd.DataFrame
 
     def summary(self) -> str:
-        """The table as rounded text."""
+        """Returns the table as rounded text."""
         title = f"{self._title()}, method {self.table['method'].iloc[0]}, {100 * self._level:g}% interval"
         columns = [name for name in dict.fromkeys([self._by, *_SHOWN]) if name in self.table]
         shown = self.table[columns].astype({"reported": float})
         return f"{title}\n\n{shown.to_string(index=False, float_format='{:,.0f}'.format)}"
 
     def plot(self) -> "Figure":
-        """The reported counts, with the estimates and their intervals; with `by`, a panel per group."""
+        """Draws the reported counts, with the estimates and their intervals; with `by`, a panel per group."""
         from sterbefall.plots.nowcast import plot_nowcast
 
         return plot_nowcast(self._curves, self._estimate.triangle.periods, self._level, self._title())
 
     def total(self, weeks: int = 4) -> pd.DataFrame:
-        """The sum over the newest weeks. Its estimate and interval come from the summed joint draws."""
+        """Sums the newest weeks. The estimate and interval come from the summed joint draws."""
         periods = self._estimate.triangle.periods
         in_a_week = 7 // periods.days
         count = whole_number(weeks, "weeks", 1, len(self._estimate.lags) // in_a_week) * in_a_week
@@ -93,11 +93,9 @@ class Nowcast(Result):
         if first := triangle.periods.first_weekday:
             title += f" ({weeks.WEEKDAYS[first]} to {weeks.WEEKDAYS[first - 1]})"
         title += f" as of {weeks.to_date(triangle.as_of)}"
-        return (
-            f"{title}, with reports up to {weeks.to_date(triangle.last_report_day)}"
-            if triangle.cut
-            else title
-        )
+        if triangle.cut:
+            title += f", with reports up to {weeks.to_date(triangle.last_report_day)}"
+        return title
 
 
 @options.with_options(NowcastOptions, NowcastFiles)

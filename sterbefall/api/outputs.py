@@ -1,4 +1,4 @@
-"""The targets of a command that writes one or two tables and a plot."""
+"""Checks and writes the output files of a command: one or two tables, and a plot."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,7 @@ from sterbefall.files.writing import output
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
-    """Making one checks the targets, so that a bad one is refused before the work begins."""
+    """Holds the output paths and checks them at once, so that a bad one is refused before the work."""
 
     out: PathLike | None
     second_out: PathLike | None
@@ -29,7 +29,7 @@ class Outputs:
             raise InputError(f"Two tables would be written to {self.out}. Give each a name of its own.")
 
     def write(self, result: Result, second: pd.DataFrame | None, first: pd.DataFrame | None = None) -> None:
-        """`first` takes the place of the result's table."""
+        """Writes the tables and the plot. `first`, if given, takes the place of the result's table."""
         figure = None if self.plot is None else result.plot()
         for table, target in (
             (result.table if first is None else first, self.out),

@@ -1,4 +1,4 @@
-"""`publish`: a project's job of the week."""
+"""`publish` adds the week's edition to a project."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""`report`: the weekly publication."""
+"""`report` writes the weekly publication."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -44,7 +44,7 @@ class Report(Result):
     _edition: Edition
 
     def summary(self) -> str:
-        """The newest week's estimate, and the files that were written."""
+        """Names the newest week's estimate, and the files that were written."""
         newest, edition = self.table.iloc[-1], self._edition
         mark = "Simulated data. " if edition.simulated else ""
         written = [f"Wrote {file}" for file in self.files[:_NAMED]]
@@ -58,7 +58,7 @@ class Report(Result):
         )
 
     def plot(self) -> "Figure":
-        """Figure g of the publication."""
+        """Draws figure g of the publication."""
         from sterbefall.publication.drawing import drawn
         from sterbefall.publication.weekly.result_figures import draw_g
 

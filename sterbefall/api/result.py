@@ -1,4 +1,4 @@
-"""What all results have in common."""
+"""Defines what the results of all commands have in common."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(ABC):
-    """What a command returns. Printing it shows `summary()`.
+    """Holds what a command returns. Printing it shows `summary()`.
 
     `table` holds the unrounded numbers, and `notes` what should be known about them.
     """
@@ -25,14 +25,14 @@ class Result(ABC):
 
     @abstractmethod
     def summary(self) -> str:
-        """The result as rounded text for people."""
+        """Returns the result as rounded text for people."""
 
     @abstractmethod
     def plot(self) -> "Figure":
-        """The result as a matplotlib figure."""
+        """Returns the result as a matplotlib figure."""
 
     def to_r(self) -> Any:
-        """The table as an R data.frame, in rpy2's class for one. Needs R and the extra `r`."""
+        """Returns the table as an R data.frame, in rpy2's class for one. Needs R and the extra `r`."""
         return to_r(self.table)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""`templates`: an office's own copy of the documents, to edit."""
+"""`templates` gives an office its own copy of the documents, to edit."""
 
 import os
 import tempfile

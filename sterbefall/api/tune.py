@@ -1,4 +1,4 @@
-"""`tune`: the Berlin method's parameters for a register."""
+"""`tune` chooses the Berlin method's parameters for a register."""
 
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -27,17 +27,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning(Result):
-    """One row per lag. Can be given to `nowcast` as `parameters`."""
+    """Has one row per lag, and can be given to `nowcast` as `parameters`."""
 
     _parameters: Parameters
 
     def summary(self) -> str:
-        """The rules as rounded text."""
+        """Returns the rules as rounded text."""
         title = f"Berlin method, tuned as of {weeks.to_date(self._parameters.as_of)}"
         return f"{title}\n\n{self.table.to_string(index=False, float_format='{:,.1f}'.format)}"
 
     def plot(self) -> "Figure":
-        """The past error and bias of each lag's rule."""
+        """Draws the past error and bias of each lag's rule."""
         from sterbefall.plots.nowcast import plot_tuning
 
         return plot_tuning(self.table["lag"], np.sqrt(self.table["mse"]), self.table["bias"])

@@ -1,1 +1,1 @@
-"""Thin commands over the public functions. Nothing here imports pandas until a command runs."""
+"""Makes commands of the public functions. Nothing here imports pandas until a command runs."""

@@ -1,4 +1,4 @@
-"""The `sterbefall` command: it finds the subcommands, and turns errors and notes into plain messages."""
+"""Runs the `sterbefall` command: finds the subcommand, and prints errors and notes as plain messages."""
 
 import gc
 import os

@@ -1,4 +1,4 @@
-"""Tables go to standard output; messages and progress go to standard error."""
+"""Prints tables to standard output, and messages and progress to standard error."""
 
 import io
 import re
@@ -18,18 +18,19 @@ class Summarised(Protocol):
 
 
 def tolerate_any_character() -> None:
-    """Windows gives a pipe or a log file a small character set, on which no text must fail."""
+    """Replaces characters that the output cannot encode, as in a pipe or a log file on Windows."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
 
 
 def _harmless(text: str) -> str:
-    """A name from a file must not steer the terminal."""
+    """Replaces control characters, so that a name from a file cannot steer the terminal."""
     return _CONTROL.sub("?", text)
 
 
 def tell(message: str) -> None:
+    """Prints a message to standard error."""
     print(_harmless(message), file=sys.stderr)
 
 
@@ -42,11 +43,12 @@ def show(result: Summarised, out: object = None) -> None:
 
 
 def show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Prints a warning as one line, in the place of `warnings.showwarning`."""
     tell(f"{'Note' if issubclass(category, SterbefallWarning) else category.__name__}: {message}")
 
 
 def progress_bar(steps: Iterable[Any], description: str, total: int) -> Iterator[Any]:
-    """Only the outermost loop gets a bar, and only on a terminal."""
+    """Yields the steps under a progress bar. Only the outermost loop gets one, and only on a terminal."""
     if _bar_is_shown.get() or not sys.stderr.isatty():
         yield from steps
         return

@@ -164,5 +164,6 @@ def write_edition(edition: Edition, renderer: Renderer, german: bool) -> tuple[P
 
 
 def late_notes(renderer: Renderer) -> tuple[str, ...]:
+    """Returns the notes that arose during the render, such as a fallback to the other engine."""
     notes: tuple[Note, ...] = renderer.engine.late_notes
     return tuple(note.text for note in notes)

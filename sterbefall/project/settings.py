@@ -19,17 +19,17 @@ from sterbefall.publication.render.imprint import Imprint, imprint_from
 
 FILE_NAME, VERSION = "sterbefall.toml", 1
 
-_TEXT, _WHOLE, _NUMBER, _SWITCH = "text in quotes", "a whole number", "a number", "true or false"
+_TEXT, _INTEGER, _NUMBER, _SWITCH = "text in quotes", "a whole number", "a number", "true or false"
 _TEXTS, _FILE, _FILES = "text, or a list of texts", "a path in quotes", "a path, or a list of paths"
 _YEARS = 'years, as in "2015-2019"'
-_TYPES = {_WHOLE: (int,), _NUMBER: (int, float), _SWITCH: (bool,), _YEARS: (str, int)}
+_TYPES = {_INTEGER: (int,), _NUMBER: (int, float), _SWITCH: (bool,), _YEARS: (str, int)}
 
 
 def _kind(annotation: Any) -> str:
     """Says what a key must hold, from the declared type of its option."""
     declared_type = get_args(annotation)[0]
     plain = (get_args(declared_type) or [declared_type])[0]  # int for `int | None`
-    return {str: _TEXT, int: _WHOLE, float: _NUMBER, bool: _SWITCH}[plain]
+    return {str: _TEXT, int: _INTEGER, float: _NUMBER, bool: _SWITCH}[plain]
 
 
 # Each key of the first four tables is an option of `EditionOptions` or of its parts.
@@ -48,8 +48,8 @@ _KEYS = {
         "history_region": _TEXT,
         "population": _FILES,
     },
-    "groups": {"by": _TEXTS, "age_groups": _TEXTS, "mask_below": _WHOLE},
-    "output": {"engine": _TEXT, "templates": _FILE, "german": _SWITCH, "days_to_next": _WHOLE},
+    "groups": {"by": _TEXTS, "age_groups": _TEXTS, "mask_below": _INTEGER},
+    "output": {"engine": _TEXT, "templates": _FILE, "german": _SWITCH, "days_to_next": _INTEGER},
 }
 _OTHERS = {"reading": list(ReadOptions.__annotations__), "imprint": list(Imprint.__annotations__)}
 

@@ -1,4 +1,4 @@
-"""R in this process, and frames for it. Importing this needs no R; a call without R says what to install."""
+"""Runs R in this process, and hands it data frames. Without R, a call says what to install."""
 
 import gzip
 from pathlib import Path
@@ -13,7 +13,7 @@ __all__ = ["require_r", "to_r", "write_rds"]
 
 
 def to_r(frame: "pd.DataFrame") -> Any:
-    """The frame as an R data.frame, in rpy2's class for one."""
+    """Converts a frame to an R data.frame, in rpy2's class for one."""
     start()
     from rpy2.robjects import DataFrame
 
@@ -23,7 +23,7 @@ def to_r(frame: "pd.DataFrame") -> Any:
 
 
 def write_rds(frame: "pd.DataFrame", path: Path) -> None:
-    """Python does the writing, so that a full disk is an OSError as with every other format."""
+    """Writes a frame as an .rds file. Python does the writing, so that a full disk is an OSError."""
     start()
     from rpy2 import rinterface as ri
 

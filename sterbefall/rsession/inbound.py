@@ -1,4 +1,4 @@
-"""R values as Python values. R must be running before this module is imported."""
+"""Converts R values to Python. R must be running before this module is imported."""
 
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -41,6 +41,7 @@ _AS_LABELS = """function(x) {
 
 
 def frame_from_r(frame: Any) -> pd.DataFrame:
+    """Converts an R data.frame to pandas."""
     if "data.frame" not in classes(frame):
         raise InputError(f"Expected an R data.frame, but got an object of class {classes(frame)[0]}.")
     names = [name or "" for name in attribute(frame, "names")]
@@ -50,6 +51,7 @@ def frame_from_r(frame: Any) -> pd.DataFrame:
 
 
 def column_from_r(vector: Any, name: str) -> pd.Series:
+    """Converts an R vector to a series. `name` is for the error message."""
     try:
         return _column(vector)
     except InputError as error:
@@ -57,15 +59,17 @@ def column_from_r(vector: Any, name: str) -> pd.Series:
 
 
 def classes(value: Any) -> list[str]:
+    """Returns the class attribute of an R value."""
     return list(ri.baseenv["class"](value) if isinstance(value, ri.ListSexpVector) else value.rclass)
 
 
 def elements(items: Any) -> list[Any]:
-    """The items of an R list, without the conversions that rpy2's higher classes apply."""
+    """Returns the items of an R list, without the conversions that rpy2's higher classes apply."""
     return list(ri.ListSexpVector(items))
 
 
 def attribute(value: Any, name: str) -> list[str | None]:
+    """Returns an attribute of an R value as texts, or an empty list if it is not set."""
     return _texts(value.do_slot(name)).to_pylist() if name in list(value.list_attrs()) else []
 
 
@@ -95,7 +99,7 @@ def _texts(vector: Any) -> pa.Array:
 
 
 def values(vector: Any) -> np.ndarray:
-    """A copy, since R may free the vector."""
+    """Copies an R vector into an array, since R may free the vector."""
     return np.array(vector).ravel()
 
 

@@ -1,4 +1,4 @@
-"""Python values as R values. R must be running before this module is imported."""
+"""Converts Python values to R. R must be running before this module is imported."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
@@ -27,7 +27,7 @@ _AS_MATRIX = "function(cells, names) matrix(cells, ncol = length(names), dimname
 
 
 def frame_to_r(frame: pd.DataFrame) -> Any:
-    """A named index becomes columns; an unnamed one only numbers the rows, as R does too."""
+    """Converts a frame to an R data.frame. A named index becomes columns, and any other is dropped."""
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = ri.ListSexpVector([column_to_r(column) for _, column in frame.items()])
@@ -35,11 +35,13 @@ def frame_to_r(frame: pd.DataFrame) -> Any:
 
 
 def matrix_to_r(frame: pd.DataFrame) -> Any:
+    """Converts a frame of numbers to an R matrix with column names."""
     cells = _doubles(pd.Series(frame.to_numpy(np.float64).ravel(order="F")))
     return r_function(_AS_MATRIX)(cells, strings(map(str, frame.columns)))
 
 
 def column_to_r(column: pd.Series) -> Any:
+    """Converts a series to the R vector of its type."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return _factor(column)
     if column.dtype == object:
@@ -53,6 +55,7 @@ def column_to_r(column: pd.Series) -> Any:
 
 
 def strings(texts: Iterable[str]) -> Any:
+    """Converts texts to an R character vector."""
     texts = list(texts)
     if any("\0" in text for text in texts):
         raise InputError("A text holds a NUL character, which R cannot store. Remove it from the input.")
@@ -60,7 +63,7 @@ def strings(texts: Iterable[str]) -> Any:
 
 
 def named_list(values: Mapping[str, Any]) -> Any:
-    """An R list of values that are R's already."""
+    """Makes a named R list of values that are R's already."""
     return ri.baseenv["names<-"](ri.ListSexpVector(list(values.values())), strings(values))
 
 

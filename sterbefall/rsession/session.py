@@ -71,12 +71,13 @@ def _pip_command(*options: str) -> str:
 
 
 def r_program() -> str | None:
+    """Returns the path of R's program, from R_HOME or else from PATH."""
     home = os.environ.get("R_HOME")
     return shutil.which("R", path=str(Path(home, "bin")) if home else None)
 
 
 def load_rpy2() -> Any:
-    """rpy2's low-level interface, with R's library loaded but not started."""
+    """Returns rpy2's low-level interface, with R's library loaded but not started."""
     require_r()
     try:
         return import_module("rpy2.rinterface")
@@ -87,6 +88,7 @@ def load_rpy2() -> Any:
 
 @cache
 def start() -> None:
+    """Starts R in this process, or joins the one that runs already."""
     rinterface = load_rpy2()
     if rinterface.embedded.isinitialized():
         return
@@ -122,7 +124,7 @@ def join(rinterface: Any) -> None:
 
 @contextmanager
 def python_interrupts() -> Iterator[None]:
-    """Ctrl-C goes to Python inside the block, and then again to R, whose handler `signal` cannot see."""
+    """Sends Ctrl-C to Python inside the block, and then again to R, whose handler `signal` cannot see."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -139,7 +141,7 @@ def python_interrupts() -> Iterator[None]:
 
 @cache
 def r_function(source: str) -> Any:
-    """A function from our own R source. Users' text reaches R as values only, never as source."""
+    """Makes a function of our own R source. Users' text reaches R as values only, never as source."""
     from rpy2 import rinterface
 
     return rinterface.evalr(source, envir=rinterface.baseenv)

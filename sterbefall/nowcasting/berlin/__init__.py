@@ -1,1 +1,1 @@
-"""The method of the Berlin statistics office (Erfurth and Höhne 2021)."""
+"""Implements the nowcast of the Berlin statistics office (Erfurth and Höhne 2021)."""

@@ -40,7 +40,10 @@ def sweep(
     winners: Ints,  # out [time, window, offset]; stays 0 where no set has an R²
     estimates: Floats,  # out, likewise
 ) -> None:
-    """Goes by the window's last week, since all times whose windows end there share the sets' spreads."""
+    """Finds the best set of districts, and its estimate, for every time, window and offset.
+
+    It goes by the window's last week, since all times whose windows end there share the sets' spreads.
+    """
     times, districts = len(known), partial.shape[1]
     sets = 1 << districts if exhaustive else 1
     spread, scratch, hits = np.empty(sets), np.empty(max(sets, districts)), np.empty(sets, np.int64)
@@ -196,7 +199,7 @@ def _best_by_steps(cov: Floats, gram: Floats, total_spread: float, shared: Float
         members ^= 1 << move
         for d in range(districts):
             shared[d] += sign * gram[move, d]
-    whole = gram.sum()
-    if whole > 0 and cov.sum() ** 2 > (top + tie) * whole:
-        return (1 << districts) - 1, whole
+    spread_of_all = gram.sum()
+    if spread_of_all > 0 and cov.sum() ** 2 > (top + tie) * spread_of_all:
+        return (1 << districts) - 1, spread_of_all
     return members, set_spread
