@@ -12,20 +12,20 @@ from sterbefall.files.example import example_register
 from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.methods import DEFAULT
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.publication import english, german
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.weekly import assemble
+from sterbefall.publication.wording import ENGLISH, GERMAN
 
 
 def weekly() -> Content:
-    return _alone(assemble.assemble(_edition(), german))
+    return _alone(assemble.assemble(_edition(), GERMAN))
 
 
 bulletin = weekly
 
 
 def bulletin_en() -> Content:
-    return _alone(assemble.bulletin(_edition(), english))
+    return _alone(assemble.bulletin(_edition(), ENGLISH))
 
 
 def _edition() -> Edition:
@@ -38,4 +38,4 @@ def _alone(shown: Content) -> Content:
 
 def epidemic() -> Content:
     projection = project(example=True)._projection
-    return content(projection, list(results.remarks(projection, True)), True, german)
+    return content(projection, list(results.remarks(projection, True)), True)

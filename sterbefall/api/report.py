@@ -26,8 +26,8 @@ from sterbefall.project.pipeline import (
     read_inputs,
     write_edition,
 )
-from sterbefall.publication import german as language
 from sterbefall.publication.render.renderer import prepare
+from sterbefall.publication.wording import GERMAN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +62,7 @@ class Report(Result):
         from sterbefall.publication.drawing import drawn
         from sterbefall.publication.weekly.result_figures import draw_g
 
-        return drawn(partial(draw_g, self._edition), language, self._edition.simulated)
+        return drawn(partial(draw_g, self._edition), GERMAN, self._edition.simulated)
 
 
 @options.with_options(NowcastOptions, NowcastFiles, EditionOptions, without=NOT_FOR_PUBLICATION)

@@ -159,10 +159,9 @@ def _prepare_report(
 
 def _render(renderer: "Renderer", result: EpidemicResult, remarks: list[notes.Note], german: bool) -> None:
     from sterbefall.epidemiology.content import content
-    from sterbefall.publication import german as language
 
     country = result.table[result.table["region"] == results.TOTAL]
     renderer.render(
-        content(result._projection, remarks, result._simulated, language),
+        content(result._projection, remarks, result._simulated),
         other_files={"epidemic.csv": lambda path: write_table(country, path, german=german)},
     )

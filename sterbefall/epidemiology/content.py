@@ -3,39 +3,40 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from sterbefall.epidemiology import figures, results
+import numpy as np
+import pandas as pd
+
+from sterbefall.epidemiology import figures, results, wording
+from sterbefall.epidemiology.model.observations import ALL_AGES, TOTAL
 from sterbefall.epidemiology.model.projection import QUANTITIES, Projection
-from sterbefall.notes import Note
+from sterbefall.language import Language
+from sterbefall.notes import Note, sentences
 from sterbefall.publication.drawing import picture
-from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Content, Picture
 from sterbefall.publication.tables import aligned, to_html
 from sterbefall.version import __version__
 
 _HIGHEST = 10  # regions in the table
-_COLUMNS = ("cases", "hospital_beds", "icu_beds", "deaths")
 
 
-def content(projection: Projection, notes: Sequence[Note], simulated: bool, language: Language) -> Content:
-    fit = projection.fit
-    names = [language.say("epidemic.name", scenario) for scenario in fit.settings.scenarios]
-    notices = language.say("epidemic.notices", notes)
-    highest = results.highest_r(projection, _HIGHEST)
+def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> Content:
+    """Returns the texts, figures and tables of the epidemic document, which is in German."""
+    fit, language = projection.fit, wording.GERMAN
+    names = [language.term("epidemic.scenario-name", scenario.name) for scenario in fit.settings.scenarios]
+    notices = sentences(notes, language.code, "first-page")
     return Content(
         title=language.say("epidemic.title"),
-        subtitle=language.say("epidemic.subtitle", projection.days[-2]),
+        subtitle=language.say("epidemic.subtitle", day=projection.days[-2]),
         as_of=fit.as_of,
         simulated=simulated,
-        texts={**language.say("epidemic.texts", projection), "notices": notices, "version": __version__},
+        texts={**wording.texts(projection, names, language), "notices": notices, "version": __version__},
         figures=_figures(projection, names, simulated, language),
         tables={
             "scenarios": _scenario_table(projection, names, language),
-            "highest-r": to_html(
-                aligned(language.say("epidemic.highest-r", highest), left=2), "highest-r", language
-            ),
+            "highest-r": _highest_r_table(projection, language),
             "branching": _branching_table(projection, language),
         },
-        language=language.NAME,
+        language=language.code,
         has={
             "map": fit.data.regions.centroid is not None,
             "adjusted": projection.adjusted,
@@ -69,16 +70,41 @@ def _figures(
 
 def _scenario_table(projection: Projection, names: list[str], language: Language) -> str:
     last_week, cells = results.weekly(projection)[..., -1], {language.say("epidemic.scenario"): names}
-    for quantity in _COLUMNS:
-        values = last_week[:, :, QUANTITIES.index(quantity)].T
-        name = language.say("epidemic.marked", language.say(f"epidemic.{quantity}"), quantity, projection)
-        cells[name] = [language.say("epidemic.bounded", v) for v in values]
+    for quantity, name in language.terms("epidemic.quantity").items():
+        cells[wording.marked(name, quantity, projection, language)] = [
+            "{} ({}–{})".format(*(wording.rough(value, language) for value in values))
+            for values in last_week[:, :, QUANTITIES.index(quantity)].T
+        ]
     return to_html(aligned(cells, left=1), "scenarios", language)
 
 
+def _highest_r_table(projection: Projection, language: Language) -> str:
+    rows, say = results.highest_r(projection, _HIGHEST), language.say
+    r = rows[["r", "lower", "upper"]].map(language.number, digits=2).to_numpy()
+    cells = {
+        say("epidemic.table.region"): list(rows["region"]),
+        say("epidemic.table.state"): list(rows["state"].replace(TOTAL, "–")),
+        say("epidemic.table.r"): ["{} ({}–{})".format(*values) for values in r],
+        say("epidemic.table.cases"): list(map(language.number, rows["cases"])),
+        say("epidemic.table.incidence"): list(map(language.number, rows["incidence"])),
+    }
+    return to_html(aligned(cells, left=2), "highest-r", language)
+
+
 def _branching_table(projection: Projection, language: Language) -> str:
-    long = language.say("epidemic.branching", results.parameter_table(projection.fit))
-    fork, source, age, share = long.columns
-    wide = long.pivot_table(share, [fork, source], age, aggfunc="first", sort=False)
+    say, forks = language.say, language.terms("epidemic.fork")
+    rows = results.parameter_table(projection.fit).loc[lambda table: table["parameter"].isin(forks)]
+    fork, source, age = say("epidemic.table.fork"), say("epidemic.table.source"), say("epidemic.table.age")
+    cells = {
+        fork: rows["parameter"].map(forks),
+        source: np.where(
+            rows["source"] == results.ESTIMATED,
+            say("epidemic.table.estimated"),
+            say("epidemic.table.assumed"),
+        ),
+        age: rows["age_group"].replace(ALL_AGES, say("epidemic.table.all-ages")),
+        "share": [language.percent(share, 1) for share in rows["value"]],
+    }
+    wide = pd.DataFrame(cells).pivot_table("share", [fork, source], age, aggfunc="first", sort=False)
     table = aligned(wide.reset_index().to_dict("list"), left=2).tab_spanner(age, list(wide))
     return to_html(table, "branching", language)

@@ -12,13 +12,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from sterbefall import weeks
 from sterbefall.arrays import Floats, Ints
+from sterbefall.epidemiology import wording
 from sterbefall.epidemiology.model.observations import Regions
 from sterbefall.epidemiology.model.projection import FLOWS, QUANTITIES, Projection
 from sterbefall.epidemiology.model.reproduction import running_sums
 from sterbefall.epidemiology.model.seir import INFECTIOUS, PATHS
+from sterbefall.language import Language
 from sterbefall.plots import style
 from sterbefall.publication import drawing
-from sterbefall.publication.language import Language
 
 _DAYS_OF_R = 365
 _DAYS_OF_CASES = 35
@@ -200,7 +201,7 @@ def care(figure: Figure, language: Language, projection: Projection, names: Sequ
         _finish(
             axes,
             language,
-            language.say("epidemic.marked", title, quantity, projection),
+            wording.marked(title, quantity, projection, language),
             projection.fit.as_of,
             3,
         )
@@ -230,7 +231,7 @@ def _finish(axes: Axes, language: Language, title: str, as_of: int, ticks: int, 
     step = 7 * int(np.ceil((right - left) / 7 / ticks))
     days = [day for day in range(int(np.ceil(left)), int(right) + 1) if (day - as_of) % step == 0]
     axes.set_xticks(
-        days, [language.short_date(day) if year else language.say("day-and-month", day) for day in days]
+        days, [language.short_date(day) if year else language.date(day, "day-and-month") for day in days]
     )
     axes.axvline(as_of, color=style.GREY, linewidth=0.6, linestyle=":")
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
@@ -249,7 +250,7 @@ def stages(figure: Figure, language: Language, projection: Projection) -> None:
             "edgecolor": colour,
             "linewidth": 0.6,
         }
-        text = language.say("epidemic.stage", stage, getattr(projection.fit.settings.stages, stage, None))
+        text = wording.stage(stage, getattr(projection.fit.settings.stages, stage, None), language)
         boxes[stage] = axes.text(x, y, text, ha="center", va="center", bbox=box, fontsize=6 if narrow else 7)
     steps = [step for path in PATHS for step in pairwise(("susceptible", *path))]
     for start, end in dict.fromkeys([*steps, ("immune", "susceptible")]):

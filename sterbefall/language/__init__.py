@@ -31,6 +31,17 @@ class Language(Formats, Formatter):
         """Fills the sentence that has this key. "bulletin.judged" is `judged` in the table [bulletin]."""
         return self.fill(self.sentences[key], **facts)
 
+    def terms(self, table: str) -> dict[str, str]:
+        """Returns a table of words by their codes, such as the names of the methods."""
+        prefix = f"{table}."
+        return {
+            key.removeprefix(prefix): word for key, word in self.sentences.items() if key.startswith(prefix)
+        }
+
+    def term(self, table: str, code: str) -> str:
+        """Returns the word for a code. One that the table lacks, such as a user's own, stays as it is."""
+        return self.sentences.get(f"{table}.{code}", code)
+
     def with_sentences(self, *files: Path) -> "Language":
         """Returns this language with the sentences of these TOML files added."""
         sentences = dict(self.sentences)

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -37,7 +38,7 @@ class Document:
 
     def masthead(self, layout: str = "article") -> Markdown:
         """The head of the first page, and the facts that `when-meta` asks for. `layout` is in page.typ."""
-        lines = self._head_lines()
+        lines = {role: line for role, line in self._lines().items() if role != "source"}
         meta = {
             "window-title": markup.markdown(f"{lines['title']} – {lines['subtitle']}"),
             "has": {**self._content.has, "contact": bool(self._settings.contact)},
@@ -48,7 +49,7 @@ class Document:
 
     def source(self) -> Markdown:
         """The line under a figure or table."""
-        return Markdown(markup.markdown(self._say("source", self._settings)))
+        return Markdown(markup.markdown(self._lines()["source"]))
 
     def contact(self) -> Markdown:
         return Markdown(markup.markdown(self._settings.contact) or "[]{}")
@@ -82,21 +83,8 @@ class Document:
         key = markup.markdown(str(self._content.texts.get(f"{name}-signs", "")))
         return Markdown(markup.raw("html", self._content.tables[name]) + key)
 
-    def _say(self, key: str, *facts: object) -> str:
-        return import_module(f"sterbefall.publication.{self._content.language}").say(key, *facts)
-
-    def _head_lines(self) -> dict[str, str]:
-        content, settings, say = self._content, self._settings, self._say
-        dates = [say("as-of", content.as_of)]
-        dates += [say("next-release", content.next_release)] if content.next_release else []
-        return {
-            "office": settings.office,
-            "title": content.title or say("title", settings),
-            "subtitle": ", ".join(filter(None, [settings.region, content.subtitle])),
-            "authors": say("authors", settings.authors) if settings.authors else "",
-            "date": " · ".join(dates),
-            "warning": say("warning") if content.simulated else "",
-        }
+    def _lines(self) -> Mapping[str, str]:
+        return self._content.lines or worded_lines(self._content, self._settings)
 
     def _typst_head(self, lines: dict[str, str], layout: str) -> str:
         logo = self._settings.logo
@@ -104,6 +92,26 @@ class Document:
         names = "".join(f"{markup.typst(author)}," for author in self._settings.authors)
         image = f"bytes({tuple(base64.b64decode(logo.base64))})" if logo else "none"
         return f"#show: {layout}.with(({entries}), authors: ({names}), logo: {image})"
+
+
+def worded_lines(content: Content, settings: Imprint) -> dict[str, str]:
+    """Returns the lines of the masthead by their roles, and the line on the source."""
+    from sterbefall.publication import wording  # it loads pandas, which a template's process does without
+
+    language = wording.LANGUAGES[content.language]
+    title = settings.title if language.code == "de" else settings.english_title or "Weekly deaths"
+    dates = [language.say("as-of", day=content.as_of)]
+    if content.next_release:
+        dates.append(language.say("next-release", day=content.next_release))
+    return {
+        "office": settings.office,
+        "title": content.title or title,
+        "subtitle": ", ".join(filter(None, [settings.region, content.subtitle])),
+        "authors": language.say("authors", names=settings.authors) if settings.authors else "",
+        "date": " · ".join(dates),
+        "warning": language.say("warning") if content.simulated else "",
+        "source": wording.source(settings, language),
+    }
 
 
 def html_head(lines: dict[str, str], logo: Logo | None) -> str:

@@ -17,8 +17,8 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from sterbefall import weeks
+from sterbefall.language import Language
 from sterbefall.plots import style
-from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Picture
 
 # In inches: the width of the page's text, and of one of its columns.

@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 from great_tables import GT, loc, style
 
-from sterbefall.publication import notation
-from sterbefall.publication.language import Language
+from sterbefall.language import NBSP, Language
+from sterbefall.language.formats import MASKED
 
-_SIGNS = (notation.MASKED, notation.NOT_USABLE, notation.NO_VALUE)
+# The signs of official statistics. MASKED is one too.
+PROVISIONAL, ESTIMATED, REVISED = "p", "s", "r"
+NOT_USABLE, NO_VALUE = "/", "×"  # a dash would mean zero
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Column:
         write = language.signed if self.signed else language.number
         cells = [value if isinstance(value, str) else write(value, self.digits) for value in self.values]
         for row, is_revised in enumerate(self.revised):
-            cells[row] = f"{notation.REVISED}\N{NO-BREAK SPACE}{cells[row]}" if is_revised else cells[row]
+            cells[row] = f"{REVISED}{NBSP}{cells[row]}" if is_revised else cells[row]
         return cells
 
 
@@ -49,10 +51,15 @@ class Table:
     def key(self, language: Language) -> str:
         """What its signs mean, and its remarks."""
         used = {column.sign for column in self.columns}
-        used |= {notation.REVISED for column in self.columns if any(column.revised)}
-        used |= {cell for column in self.columns for cell in column.cells(language) if cell in _SIGNS}
+        used |= {REVISED for column in self.columns if any(column.revised)}
+        used |= {
+            cell
+            for column in self.columns
+            for cell in column.cells(language)
+            if cell in (MASKED, NOT_USABLE, NO_VALUE)
+        }
         meanings = "; ".join(
-            f"{sign} = {words}" for sign, words in language.say("signs").items() if sign in used
+            f"{sign} = {words}" for sign, words in language.terms("sign").items() if sign in used
         )
         return " ".join(filter(None, [meanings and f"{meanings}.", *self.remarks]))
 
@@ -77,7 +84,7 @@ def aligned(cells: dict[str, list[str]], left: int) -> GT:
 
 def to_html(table: GT, name: str, language: Language) -> str:
     """Text in cells and labels is escaped. Alignment, spanners and bold cells reach the PDF too."""
-    html = table.with_id(f"table-{name}").with_locale(language.LOCALE).as_raw_html()
+    html = table.with_id(f"table-{name}").with_locale(language.code).as_raw_html()
     found = re.search(r"<table\b.*</table>", html, re.DOTALL)
     assert found, "great_tables always writes a table"
     return f'<div class="table" id="table-{name}" tabindex="0">{found[0]}</div>'

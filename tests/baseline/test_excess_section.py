@@ -17,7 +17,9 @@ from sterbefall.files.official.population import read_population
 from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
-from sterbefall.publication.german.excess import cells, reason, texts
+from sterbefall.publication.weekly.bulletin import left_out
+from sterbefall.publication.weekly.excess_section import cells, texts
+from sterbefall.publication.wording import GERMAN
 from sterbefall.triangle import build_triangle
 
 AS_OF = weeks.parse_day("2020-01-28", "as_of")
@@ -68,7 +70,7 @@ def as_edition(found):
 
 
 def said(found):
-    return {key: text.replace("\xa0", " ") for key, text in texts(as_edition(found)).items()}
+    return {key: text.replace("\xa0", " ") for key, text in texts(as_edition(found), GERMAN).items()}
 
 
 def test_incomplete_reference_weeks_do_not_pull_the_band_down():
@@ -133,7 +135,7 @@ def test_a_week_that_rests_on_earlier_weeks_gets_no_all_clear_and_no_probability
     assert found.table["verdict"].tolist() == ["not-raised"] * 9 + ["too-early"]
     assert found.judged["iso_week"] == "2020-W02"
     assert said(found)["excess"].startswith("In der Kalenderwoche 2/2020")
-    assert cells(as_edition(found)).iloc[-1].tolist()[-2:] == ["×", "noch offen"]
+    assert cells(as_edition(found), GERMAN).iloc[-1].tolist()[-2:] == ["×", "noch offen"]
     raised = section(seen=slow(), newest=900)
     assert raised.judged["iso_week"] == "2020-W03"
     assert "vor allem auf den Vorwochen" in said(raised)["excess"]
@@ -183,7 +185,7 @@ def test_the_printed_excess_is_the_difference_of_the_printed_counts():
     rows.loc[(rows["death_date"] == "2019-03-03") & (rows["count"] == 60), "count"] += 25
     found = section(rows, newest=894.5, baseline="vienna")
     assert round(found.table["excess"].iloc[-1]) == 194
-    shown = cells(as_edition(found)).iloc[-1].tolist()
+    shown = cells(as_edition(found), GERMAN).iloc[-1].tolist()
     assert (shown[1], shown[2], shown[4]) == ("895", "700", "+195")
     assert re.search(r"\+195 Sterbefälle oder \+28 % \(95-%-Intervall: \+\d+ bis", said(found)["excess"])
 
@@ -254,7 +256,7 @@ def test_a_trend_that_reaches_zero_leaves_the_section_out():
     rows = reports("2017-01-02")
     rows["count"] *= np.where(rows["death_date"] < "2018", 9, 1)
     found = section(rows, baseline="vienna")
-    assert "keine brauchbare Erwartung" in reason(found.notes[0].kind)
+    assert "keine brauchbare Erwartung" in left_out(Shown(excess=found), GERMAN)
 
 
 def test_an_unknown_baseline_is_refused_by_its_name():
@@ -274,7 +276,7 @@ def test_chosen_reference_years_serve_the_year_before_as_far_as_they_can():
 def test_too_few_years_leave_the_section_out_with_the_reason():
     found = section(reports("2018-01-01"))
     assert isinstance(found, LeftOut)
-    said = reason(found.notes[0].kind, **found.notes[0].facts)
+    said = left_out(Shown(excess=found), GERMAN)
     assert "mindestens drei vollständige Vorjahre" in said
     assert "2018 und 2019" in said
     assert "--history" in found.notes[0].text

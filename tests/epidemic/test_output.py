@@ -13,7 +13,7 @@ from quarto.quarto import path as quarto_path
 import sterbefall as sf
 from sterbefall.epidemiology import figures
 from sterbefall.epidemiology.inputs import EXAMPLE
-from sterbefall.publication import german
+from sterbefall.epidemiology.wording import GERMAN
 from sterbefall.publication.drawing import drawn
 
 
@@ -126,6 +126,6 @@ def test_the_map_names_its_states_and_the_scenarios_share_a_scale(example):
     projection = example._projection
     regions = projection.fit.data.regions
     county_map = partial(figures.county_map, projection=projection, centroid=regions.centroid)
-    assert {text.get_text() for text in drawn(county_map, german, False).axes[1].texts} == set(regions.states)
-    panels = drawn(partial(figures.scenarios, projection=projection, names="abcdef"), german, False).axes[1:]
+    assert {text.get_text() for text in drawn(county_map, GERMAN, False).axes[1].texts} == set(regions.states)
+    panels = drawn(partial(figures.scenarios, projection=projection, names="abcdef"), GERMAN, False).axes[1:]
     assert len({axes.get_ylim() for axes in panels}) == 1

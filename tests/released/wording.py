@@ -21,10 +21,10 @@ EDITIONS = ("berlin", "correction", "forced", "masked", "ordinary", "short", "wa
 
 def _contents(edition):
     """The one call into the publication's internals. The German content serves bulletin and article."""
-    from sterbefall.publication import english, german
     from sterbefall.publication.weekly.assemble import assemble, bulletin
+    from sterbefall.publication.wording import ENGLISH, GERMAN
 
-    return {"de": assemble(edition, german), "en": bulletin(edition, english)}
+    return {"de": assemble(edition, GERMAN), "en": bulletin(edition, ENGLISH)}
 
 
 def wording(name):

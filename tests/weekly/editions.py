@@ -36,7 +36,9 @@ def simulated_edition(seed, usual=None, as_of=None, groups=3, has_band=None):
         table=table,
         parameters=parameters,
         accuracy=back_test(rng, final[-40:-14], usual),
-        excess=band(table, reported, usual) if has_band else LeftOut(None, (Note("too-few-years", ""),)),
+        excess=band(table, reported, usual)
+        if has_band
+        else LeftOut(None, (Note("too-few-years", {"message": ""}),)),
         notes=(),
         engine=None,
         reported=reported,

@@ -21,11 +21,12 @@ from sterbefall import weeks
 from sterbefall.edition.archive import Entry
 from sterbefall.edition.edition import Correction
 from sterbefall.notes import Note
-from sterbefall.publication import drawing, german, index_page
+from sterbefall.publication import drawing, index_page
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.render.renderer import prepare
 from sterbefall.publication.weekly import figure_data, method_figures, result_figures, table_rows
 from sterbefall.publication.weekly.files import render_edition
+from sterbefall.publication.wording import GERMAN
 from tests.weekly.editions import TUESDAY, simulated_edition
 
 OLD_TEMPLATES = Path(__file__).parents[1] / "released/version1/templates"
@@ -140,8 +141,8 @@ def test_every_point_of_a_figure_is_in_its_data_and_on_its_week(edition, name):
         "e": partial(method_figures._draw_e, edition.illustration),
         "g": partial(result_figures.draw_g, edition),
     }[name]
-    data = figure_data.data(edition, german)[name]
-    lines = [line for axes in drawing.drawn(draw, german, False).axes for line in axes.lines]
+    data = figure_data.data(edition, GERMAN)[name]
+    lines = [line for axes in drawing.drawn(draw, GERMAN, False).axes for line in axes.lines]
     assert len(lines) >= 2
     for line in lines:
         np.testing.assert_allclose(
@@ -153,7 +154,7 @@ def test_every_point_of_a_figure_is_in_its_data_and_on_its_week(edition, name):
 @pytest.mark.parametrize("as_of", ["2020-06-23", "2020-04-28"])
 def test_no_labels_of_the_week_axis_touch(as_of, width):
     edition = simulated_edition(1, as_of=weeks.parse_day(as_of, "as_of"), groups=0)
-    figure = drawing.drawn(partial(result_figures.draw_g, edition), german, False, width)
+    figure = drawing.drawn(partial(result_figures.draw_g, edition), GERMAN, False, width)
     boxes = [label.get_window_extent().padded(2) for label in figure.axes[0].get_xticklabels()]
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
@@ -168,9 +169,9 @@ def test_the_workbook_has_the_printed_numbers_as_numbers(page):
 
 
 def test_too_many_groups_are_left_to_the_workbook():
-    shown = table_rows.groups(simulated_edition(1, groups=26), german)
+    shown = table_rows.groups(simulated_edition(1, groups=26), GERMAN)
     assert len(shown.columns[0].values) == 2
-    assert "nach Bezirk stehen in der Excel-Mappe" in shown.key(german)
+    assert "nach Bezirk stehen in der Excel-Mappe" in shown.key(GERMAN)
 
 
 def test_old_templates_print_true_text_beside_the_new_documents(edition, tmp_path, site):

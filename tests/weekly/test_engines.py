@@ -20,10 +20,10 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import sterbefall as sf
-from sterbefall.publication import german
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.renderer import prepare
 from sterbefall.publication.tables import to_html
+from sterbefall.publication.wording import GERMAN
 
 HEAD = """```{python}
 from sterbefall.publication.document import load
@@ -94,7 +94,7 @@ def fake_quarto(tmp_path, monkeypatch):
 
 @both_engines
 def test_text_stays_text_in_prose_lists_tables_and_the_head(tmp_path, site, engine):
-    table = to_html(GT(pd.DataFrame({"Name": HOSTILE})), "names", german)
+    table = to_html(GT(pd.DataFrame({"Name": HOSTILE})), "names", GERMAN)
     content = replace(CONTENT, subtitle=" ".join(HOSTILE), texts={"one": " ".join(HOSTILE), "list": HOSTILE})
     body = '::: lead\n`{python} doc.text("one")`\n:::\n\n'  # where no word is hyphenated
     body += '`{python} doc.text("list")`\n\n`{python} doc.table("names")`'

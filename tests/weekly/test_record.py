@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -14,9 +13,11 @@ from sterbefall.edition.compute import compute
 from sterbefall.edition.record import from_json, to_json
 from sterbefall.files.official.deaths import read_history
 from sterbefall.files.register.reader import read_register
+from sterbefall.language import Language
 from sterbefall.nowcasting.options import NowcastOptions
-from sterbefall.publication import drawing, german
+from sterbefall.publication import drawing
 from sterbefall.publication.weekly.assemble import assemble
+from sterbefall.publication.wording import GERMAN
 
 RELEASED = Path(__file__).parents[1] / "released" / "version1" / "weekly.json"
 
@@ -44,17 +45,13 @@ def outlines(monkeypatch):
 def test_a_record_read_back_gives_the_same_record_and_content(edition, outlines):
     back = from_json(to_json(edition))
     assert to_json(back) == to_json(edition)
-    content = assemble(edition, german)
+    content = assemble(edition, GERMAN)
     assert sorted(content.figures) == [*"abcdefgh", "summary"]
-    assert assemble(back, german) == content
+    assert assemble(back, GERMAN) == content
 
 
 def test_figures_and_tables_take_their_words_from_the_language(edition, outlines):
-    def say(key, *facts):
-        said = german.say(key, *facts)
-        return f"[{key}]" if isinstance(said, str) else said
-
-    content = assemble(edition, SimpleNamespace(**{**vars(german), "say": say}))
+    content = assemble(edition, Language("de", {key: f"[{key}]" for key in GERMAN.sentences}))
     shown = repr([content.figures, content.tables["results"], content.tables["accuracy"], content.subtitle])
     assert "[g-later]" in shown
     assert not re.findall("[Ww]oche|Sterbef|Schätz|[Gg]emeldet|Bezirk|Intervall", shown)
@@ -69,7 +66,7 @@ def test_a_released_record_opens_whole():
     again["parameters"]["berlin"]["package_version"] = stored["package_version"]
     assert {key: again[key] for key in stored} == stored
     with pytest.raises(sf.InputError, match="lacks the series"):
-        assemble(opened, german)
+        assemble(opened, GERMAN)
 
 
 @pytest.mark.parametrize("text", ["", "[]", "{}", '{"format": "sterbefall-result", "version": 2}'])

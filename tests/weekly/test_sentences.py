@@ -11,11 +11,9 @@ from hypothesis import strategies as st
 from sterbefall import weeks
 from sterbefall.edition.edition import Correction
 from sterbefall.notes import Note
-from sterbefall.publication import english, german
-from sterbefall.publication.english import remarks as english_remarks
-from sterbefall.publication.german import formats, phrases, remarks
 from sterbefall.publication.rounding import rounded
-from sterbefall.publication.weekly import bulletin, notices, printed, result_figures, table_rows
+from sterbefall.publication.weekly import article, bulletin, notices, printed, result_figures, table_rows
+from sterbefall.publication.wording import ENGLISH, GERMAN
 from tests.weekly.editions import simulated_edition
 
 N, WEEK = r"([+−]?\d+(?:\.\d{3})*)", r"(\d+/\d{4})"
@@ -30,13 +28,13 @@ def value(cell):
     return float(cell.removeprefix("r ").replace(".", "").replace(",", ".").replace("−", "-"))
 
 
-def read(table, language=german):
+def read(table, language=GERMAN):
     """By the first cell of each row, then by column."""
     columns = {column.key: list(map(plain, column.cells(language))) for column in table.columns}
     return {row[0]: dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)}
 
 
-def opening(edition, language=german):
+def opening(edition, language=GERMAN):
     texts = bulletin.texts(edition, language)
     return plain(texts["verdict"]), list(map(plain, texts["points"]))
 
@@ -48,7 +46,7 @@ def editions():
 
 @pytest.fixture(scope="module")
 def bulletins(editions):
-    return [(*opening(edition), read(table_rows.weeks(edition, german))) for edition in editions]
+    return [(*opening(edition), read(table_rows.weeks(edition, GERMAN))) for edition in editions]
 
 
 def found(bulletins, pattern, at_least=10):
@@ -109,7 +107,7 @@ def test_raised_groups_are_counted_from_their_table(editions, bulletins):
     said = [
         (
             re.search(r"In (\d+) von (\d+) Gruppen", " ".join(points)),
-            table_rows.groups(edition, german).columns[-1].values,
+            table_rows.groups(edition, GERMAN).columns[-1].values,
         )
         for edition, (_, points, _) in zip(editions, bulletins, strict=True)
         if not edition.groups.empty
@@ -124,7 +122,7 @@ def test_english_has_the_same_numbers(editions, bulletins):
         return re.findall(r"[+−]?\d+", re.sub(r"(?<=\d)[.,](?=\d{3})", "", " ".join([verdict, *points])))
 
     for edition, (verdict, points, _) in zip(editions, bulletins, strict=True):
-        translated = opening(edition, english)
+        translated = opening(edition, ENGLISH)
         kept = [
             [point for point in part if "Vorjahre" not in point and "earlier years" not in point]
             for part in (points, translated[1])
@@ -136,14 +134,14 @@ def test_english_has_the_same_numbers(editions, bulletins):
 def test_a_week_reads_the_same_in_every_table(editions, bulletins):
     for edition, (_, _, rows) in zip(editions[:12], bulletins, strict=False):
         for week, row in (
-            read(table_rows.deviations(edition, german)).items()
+            read(table_rows.deviations(edition, GERMAN)).items()
             if "verdict" in next(iter(rows.values()))
             else ()
         ):
             estimate, expected, excess = cells(row, "column-1", "column-2", "column-4")
             assert [estimate, expected] == cells(rows[week], "estimate", "expected")
             assert excess == estimate - expected
-        for week, row in read(table_rows.results(edition, german)).items():
+        for week, row in read(table_rows.results(edition, GERMAN)).items():
             assert cells(row, "estimate", "lower", "upper") == cells(rows[week], "estimate", "lower", "upper")
             assert cells(row, "reported", "lower", "estimate", "upper") == sorted(
                 cells(row, "reported", "lower", "estimate", "upper")
@@ -153,13 +151,13 @@ def test_a_week_reads_the_same_in_every_table(editions, bulletins):
 def test_the_example_arrives_at_the_value_in_the_table_and_the_bias_has_the_tables_sign(editions):
     ways, steps = set(), set()
     for edition in editions:
-        texts, rows = german.say("weekly.texts", edition), read(table_rows.results(edition, german))
+        texts, rows = article.texts(edition, GERMAN), read(table_rows.results(edition, GERMAN))
         numbers = list(map(value, re.findall(N, texts["y"])))
         assert numbers[-1] == value(rows[texts["target-week"]]["berlin"])
         if "Gemittelt" in texts["y"]:
             assert abs((numbers[0] + numbers[1]) / 2 - numbers[2]) <= 1
         steps |= {step.split()[0] for step in texts["y"].split(". ")[1:]}
-        table = read(table_rows.accuracy(edition, edition.accuracy, german))
+        table = read(table_rows.accuracy(edition, edition.accuracy, GERMAN))
         signs = {row["berlin-bias"][0] for row in table.values()}
         assert ("zu hoch" in texts["test-caveat"], "zu niedrig" in texts["test-caveat"]) == (
             "+" in signs,
@@ -207,14 +205,14 @@ def test_berlin_values_that_cannot_be_right_are_not_usable():
     table.loc[1, "berlin_estimate"] = table.loc[1, "reported"] - 5
     table.loc[9, ["berlin_estimate", "reported"]] = 0
     edition = replace(edition, table=table)
-    shown = table_rows.results(edition, german)
+    shown = table_rows.results(edition, GERMAN)
     assert [week for week, row in read(shown).items() if row["berlin"] == "/"] == ["25/2022", "17/2022"]
     for words in (
         "/ = Wert nicht brauchbar",
         "17/2022 ist nicht brauchbar, weil sie unter der bereits",
         "weil sie null",
     ):
-        assert words in plain(shown.key(german))
+        assert words in plain(shown.key(GERMAN))
     assert len(result_figures.usable_comparison(edition)) == len(table) - 2
 
 
@@ -224,8 +222,8 @@ def test_nor_is_a_headline_that_rests_on_unreported_weeks():
     reported.iloc[-11] = 0
     edition = replace(edition, method="berlin", table=table, reported=reported)
     assert "keine brauchbare Schätzung" in opening(edition)[0]
-    assert {row["upper"] for row in read(table_rows.weeks(edition, german)).values()} == {"/"}
-    assert "noch nichts gemeldet" in notices.notices(edition, german)[0]
+    assert {row["upper"] for row in read(table_rows.weeks(edition, GERMAN)).values()} == {"/"}
+    assert "noch nichts gemeldet" in notices.notices(edition, GERMAN)[0]
 
 
 def test_masked_numbers_are_a_sign_with_its_key():
@@ -233,19 +231,21 @@ def test_masked_numbers_are_a_sign_with_its_key():
     table = edition.table.copy()
     table.loc[10, ["reported", "estimate", "lower", "upper"]] = np.nan
     edition = replace(edition, table=table, change=None, four_weeks=None)
-    shown = table_rows.weeks(edition, german)
+    shown = table_rows.weeks(edition, GERMAN)
     assert next(iter(read(shown).values()))["estimate"] == "•"
-    assert "• = geheim zu halten" in shown.key(german)
+    assert "• = geheim zu halten" in shown.key(GERMAN)
     assert "wird geheim gehalten" in opening(edition)[0]
-    assert "•" not in repr([opening(edition), opening(edition, english)])
+    assert "•" not in repr([opening(edition), opening(edition, ENGLISH)])
 
 
-@pytest.mark.parametrize("language", [german, english])
+@pytest.mark.parametrize("language", [GERMAN, ENGLISH])
 def test_a_forced_or_corrected_edition_says_so_and_says_each_thing_once(language):
-    silent = Note("missing-delivery", "", {"districts": ["mun_1", "mun_2"], "since": "2022-05-30"})
+    silent = Note(
+        "missing-delivery", {"districts": ["mun_1", "mun_2"], "since": "2022-05-30"}, stored_text=""
+    )
     changes = {
         "notes": (silent,),
-        "forced": (silent, Note("unheard-of", "")),
+        "forced": (silent, Note("unheard-of")),
         "names": {"district": {"mun_1": "Mitte"}},
     }
     edition = replace(simulated_edition(3), **changes, correction=Correction(1, "Zahlendreher."))
@@ -254,8 +254,27 @@ def test_a_forced_or_corrected_edition_says_so_and_says_each_thing_once(language
     assert re.search("(abriet|advised against it).*Mitte (und „mun_2“|and ‘mun_2’)", forced)
 
 
+@pytest.mark.parametrize(
+    ("level", "bounds", "in_german", "in_english"),
+    [
+        (0.95, (1, 9), "; der Unterschied ist statistisch gesichert.", "is statistically significant."),
+        (0.95, (0, 9), "; gesichert ist der Unterschied nicht.", "is not significant."),
+        (0.5, (1, 9), "50-%-Intervall des Unterschieds schließt null aus.", "difference excludes zero."),
+        (0.5, (0, 9), "50-%-Intervall des Unterschieds schließt null ein.", "difference includes zero."),
+        (0.5, (-9, -1), "Vorwoche (500).", "week before (500)."),
+    ],
+)
+def test_only_a_test_of_size_five_percent_is_called_significant(level, bounds, in_german, in_english):
+    edition = simulated_edition(5, has_band=False)
+    table = edition.table.assign(estimate=np.where(edition.table["lag"] == 0, 600.0, 500.0))
+    change = {"estimate": 100, "lower": bounds[0], "upper": bounds[1]}
+    edition = replace(edition, table=table, options={**edition.options, "level": level}, change=change)
+    assert opening(edition)[1][1].endswith(in_german)
+    assert opening(edition, ENGLISH)[1][1].endswith(in_english)
+
+
 def test_codes_stay_out_of_the_prose():
-    texts = german.say("weekly.texts", simulated_edition(4))
+    texts = article.texts(simulated_edition(4), GERMAN)
     assert (texts["best-set"], texts["best-names"]) == (
         "zwei der sechs Bezirke",
         "Bezirke „mun_120010“ und Übrige",
@@ -264,62 +283,12 @@ def test_codes_stay_out_of_the_prose():
 
 def test_ranges():
     new_year = weeks.iso_week(2020, 53)
-    assert [formats.short_days_of(week) for week in (new_year, new_year + 1)] == [
+    assert [GERMAN.days(week, "short-days") for week in (new_year, new_year + 1)] == [
         "28.12.2020–03.01.2021",
         "04.01.–10.01.2021",
     ]
-    assert plain(phrases.lags_dative([1, *range(3, 11)])) == "1 und 3 bis 10 Meldewochen"
-    assert plain(english.say("days", new_year)) == "28 Dec 2020–3 Jan 2021"
-
-
-FACTS = {
-    "last_lag": 13,
-    **{
-        "districts": ["A"],
-        "since": "2022-06-06",
-        "week": "2020-W53",
-        "count": None,
-        "dropped": True,
-        "lags": [1],
-    },
-    **{
-        "share": 0.4,
-        "newest_report": "2022-06-08",
-        "allowed_for": True,
-        "observed_delay": 9,
-        "last": "2022-06-01",
-    },
-    **{
-        "dates": ["2022-07-19", "2022-07-20"],
-        "temperatures": [27.0, 29.55],
-        "threshold": 24.0,
-        "deaths": [3, 40],
-    },
-    **{
-        "source": "temperature",
-        "name": "t.csv",
-        "edition": "2022-05-31",
-        "before": 900,
-        "now": 700,
-        "newest": "2022-06-14",
-    },
-}
-
-
-@pytest.mark.parametrize("kind", [*remarks.NOTICES, *remarks.GATE])
-@pytest.mark.parametrize("week", ["2020-W53", "2020-12-29/2021-01-04"])  # the second with --partial-week
-def test_each_notice_has_the_same_numbers_in_both_languages(kind, week):
-    facts = (
-        FACTS
-        | {"week": week}
-        | {"weeks": 3 if kind in ("catch-up", "lost-delivery") else ["2022-W01", "2022-W02"]}
-    )
-    first = {**remarks.NOTICES, **remarks.GATE}[kind](facts)
-    second = {**english_remarks.NOTICES, **english_remarks.GATE}[kind](facts)
-    spelt = {"1", "3", "9"}  # German writes small numbers as words
-    assert set(re.findall(r"\d+", first)) - spelt == set(re.findall(r"\d+", second)) - spelt
-    assert first.endswith(".")
-    assert second.endswith(".")
+    assert GERMAN.runs([1, *range(3, 11)]) == "1 und 3 bis 10"
+    assert plain(ENGLISH.days(new_year, "short-days")) == "28 Dec 2020–3 Jan 2021"
 
 
 def test_a_verdict_that_rests_on_earlier_weeks_says_so():
@@ -333,9 +302,9 @@ def test_a_verdict_that_rests_on_earlier_weeks_says_so():
 def test_what_follows_from_a_masked_estimate_is_masked_too():
     edition = simulated_edition(5, has_band=True)
     table = edition.table.assign(estimate=edition.table["estimate"].mask(edition.table["lag"] == 0))
-    shown = table_rows.deviations(replace(edition, table=table), german)
+    shown = table_rows.deviations(replace(edition, table=table), GERMAN)
     assert [cell == "•" for cell in next(iter(read(shown).values())).values()] == [0, 1, 0, 0, 1, 1, 1, 1, 0]
-    assert "• = geheim zu halten" in shown.key(german)
+    assert "• = geheim zu halten" in shown.key(GERMAN)
 
 
 def test_groups_are_shown_in_the_newest_week_that_has_their_verdicts():

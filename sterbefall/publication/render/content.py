@@ -29,7 +29,7 @@ class Content:
     tables: Mapping[str, str] = field(default_factory=dict)  # HTML
     has: Mapping[str, bool] = field(default_factory=dict)  # for `when-meta="has.NAME"`
     title: str | None = None  # None takes the title of the settings
-    language: str = "german"  # the NAME of a Language
+    language: str = "de"  # the code of a Language
     next_release: int | None = None  # a day
     # The head and the source line. The command words them, so that a template's process loads no language.
     lines: Mapping[str, str] = field(default_factory=dict)

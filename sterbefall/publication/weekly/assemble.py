@@ -7,19 +7,21 @@ from typing import cast
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
 from sterbefall.errors import InputError
+from sterbefall.language import Language
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
 from sterbefall.nowcasting.methods import BERLIN_METHODS, METHODS
-from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.tables import Table
-from sterbefall.publication.weekly import bulletin as opening
 from sterbefall.publication.weekly import (
+    article,
+    excess_section,
     method_figures,
     notices,
     printed,
     result_figures,
     table_rows,
 )
+from sterbefall.publication.weekly import bulletin as opening
 
 
 def bulletin(edition: Edition, language: Language) -> Content:
@@ -28,7 +30,7 @@ def bulletin(edition: Edition, language: Language) -> Content:
     texts = {**opening.texts(edition, language), "notices": notices.notices(edition, language)}
     shown = {"weeks": table_rows.weeks(edition, language)}
     if not edition.groups.empty:
-        texts["groups-caption"] = language.say("groups-caption", printed.groups(edition).index[0])
+        texts["groups-caption"] = language.say("groups-caption", week=printed.groups(edition).index[0])
         shown["groups"] = table_rows.groups(edition, language)
     has = {
         "notices": bool(texts["notices"]),
@@ -41,13 +43,13 @@ def bulletin(edition: Edition, language: Language) -> Content:
     }
     has["groups-elsewhere"] = "groups" in shown and not has["groups"]
     content = Content(
-        subtitle=language.say("subtitle", edition.estimated_weeks[-1], edition.correction),
+        subtitle=_subtitle(edition, language),
         as_of=edition.as_of,
         simulated=edition.simulated,
         texts=texts,
         figures={"summary": result_figures.summary(edition, str(texts["verdict"]), language)},
         has=has,
-        language=language.NAME,
+        language=language.code,
         next_release=edition.next_release,
     )
     return _with_tables(
@@ -58,15 +60,12 @@ def bulletin(edition: Edition, language: Language) -> Content:
 def assemble(edition: Edition, language: Language) -> Content:
     """All of the bulletin, and what the article adds."""
     first = bulletin(edition, language)
-    texts = {**first.texts, **language.say("weekly.texts", edition), **language.say("excess.texts", edition)}
-    texts["headline"], texts["four-weeks"] = (
-        opening.headline(edition, language),
-        opening.four_weeks(edition, language),
-    )
-    texts["arrived"] = language.say("bulletin.arrived", edition.table["reported"].iloc[-1])
-    texts["remarks"] = language.say(
-        "remarks.at-the-end", notices.named(edition, edition.notes, language), edition
-    )
+    texts = {
+        **first.texts,
+        **article.texts(edition, language),
+        **excess_section.texts(edition, language),
+        "remarks": notices.remarks(edition, language),
+    }
     figures = {
         **first.figures,
         **result_figures.figures(edition, language),
@@ -80,6 +79,13 @@ def assemble(edition: Edition, language: Language) -> Content:
         shown["accuracy"] = table_rows.accuracy(edition, edition.accuracy, language)
     has = {**first.has, **_facts(edition), "remarks": bool(texts["remarks"])}
     return _with_tables(replace(first, texts=texts, figures=figures, has=has), shown, language)
+
+
+def _subtitle(edition: Edition, language: Language) -> str:
+    week = edition.estimated_weeks[-1]
+    if edition.correction:
+        return language.say("subtitle-corrected", week=week, number=edition.correction.number)
+    return language.say("subtitle", week=week)
 
 
 def _with_tables(content: Content, shown: Mapping[str, Table], language: Language) -> Content:

@@ -5,8 +5,8 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import SHOWN, Illustration
+from sterbefall.language import Language
 from sterbefall.nowcasting import backtest
-from sterbefall.publication.language import Language
 from sterbefall.publication.weekly import method_figures, result_figures
 
 Lines = dict[str, pd.Series]  # by label, then by week
@@ -16,7 +16,7 @@ def data(edition: Edition, language: Language) -> dict[str, pd.DataFrame]:
     say = language.say
     found = {
         "summary": _summary(edition, language),
-        "a": {say("a-line", day): counts for day, counts in result_figures.data_dates(edition).items()},
+        "a": {say("a-line", day=day): counts for day, counts in result_figures.data_dates(edition).items()},
         "g": _result(edition, language),
     }
     if shown := edition.illustration:
@@ -34,11 +34,11 @@ def data(edition: Edition, language: Language) -> dict[str, pd.DataFrame]:
 
 def _labels(level: float, language: Language) -> dict[str, str]:
     say = language.say
-    spans = {"": say("interval", level), "band_": say("band")}
+    spans = {"": say("interval", level=level), "band_": say("band")}
     return {
         **{name: say(name) for name in ("count", "estimate", "expected")},
         **{key + end: f"{span} {say(end)}" for key, span in spans.items() for end in ("lower", "upper")},
-        **{name: say("years-before", years) for years, name in enumerate(result_figures.EARLIER, 1)},
+        **{name: say("years-before", count=years) for years, name in enumerate(result_figures.EARLIER, 1)},
     }
 
 
@@ -60,21 +60,28 @@ def _result(edition: Edition, language: Language) -> Lines:
     return {
         say("reported"): edition.reported.loc[span],
         **estimates,
-        **({say("berlin"): result_figures.usable_comparison(edition)} if edition.has_comparison else {}),
-        **{say("g-later", day): counts.loc[span] for day, counts in edition.later.items()},
+        **(
+            {say("method.berlin"): result_figures.usable_comparison(edition)}
+            if edition.has_comparison
+            else {}
+        ),
+        **{
+            say("g-later", day=weeks.monday_of(weeks.week_of(day)) - 1): counts.loc[span]
+            for day, counts in edition.later.items()
+        },
     }
 
 
 def _method(shown: Illustration, language: Language) -> dict[str, Lines]:
     say, counts = language.say, shown.counts
-    points = {say("reported"): counts["reported"], say("b-early", shown.lag): counts["everyone"]}
+    points = {say("reported"): counts["reported"], say("b-early", lag=shown.lag): counts["everyone"]}
     target = counts.index[-1 - shown.lag]
     early = counts.loc[[*shown.window_weeks, target], "best"]
     marks = {say("c-window"): shown.window_weeks, say("c-target"): [target]}
     return {
         "b": points,
         "c": {
-            f"{say('e-arrived', shown.lag)} (z)": early,
+            f"{say('e-arrived', lag=shown.lag)} (z)": early,
             f"{say('reported')} (y)": counts.loc[shown.window_weeks, "reported"],
             say("c-line"): shown.slope * early + shown.intercept,
         },

@@ -9,12 +9,12 @@ from pathlib import Path
 from sterbefall.edition.edition import Edition
 from sterbefall.files.writing.output import write_table
 from sterbefall.files.writing.staging import Writer, Writers
-from sterbefall.publication import english, german
 from sterbefall.publication.render import exports
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.renderer import Renderer, written
 from sterbefall.publication.weekly import figure_data, workbook
 from sterbefall.publication.weekly.assemble import assemble, bulletin
+from sterbefall.publication.wording import ENGLISH, GERMAN
 
 _FIGURES = ("summary", *"abcdefg")
 # An edition may lack a figure that the one before it had, or its groups.
@@ -27,13 +27,13 @@ _OPENING = re.compile(r"<!--opening-->.*<!--/opening-->", re.DOTALL)  # layout.l
 
 def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) -> tuple[Path, ...]:
     """Write the documents and the `data_files` into `renderer.out`: all of them or none."""
-    content = assemble(edition, german)
+    content = assemble(edition, GERMAN)
 
     def make(work: Path) -> list[Path]:
         page, article = renderer.document(work, "weekly", content)
         others: Writers = {
             "weekly.docx": partial(exports.word, page),
-            "weekly.xlsx": partial(workbook.write, edition, content, renderer.settings, german),
+            "weekly.xlsx": partial(workbook.write, edition, content, renderer.settings, GERMAN),
             **_figure_files(edition, content),
         }
         with ThreadPoolExecutor(1) as second_core:  # most of either side is waiting for pandoc
@@ -41,7 +41,7 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
             opening, short = renderer.document(work, "bulletin", content)
             rest = [
                 short,
-                *renderer.document(work, "bulletin-en", bulletin(edition, english)),
+                *renderer.document(work, "bulletin-en", bulletin(edition, ENGLISH)),
                 *exported.result(),
             ]
         _open_with(opening, page)
@@ -52,7 +52,7 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
 
 def _figure_files(edition: Edition, content: Content) -> Writers:
     writers: dict[str, Writer] = {}
-    for name, table in sorted(figure_data.data(edition, german).items()):
+    for name, table in sorted(figure_data.data(edition, GERMAN).items()):
         svg = content.figures[name].wide or content.figures[name].narrow
         writers[f"figure-{name}.svg"] = partial(_write_text, svg)
         writers[f"figure-{name}.pdf"] = partial(exports.figure_pdf, svg)

@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import Illustration
+from sterbefall.language import Language
 from sterbefall.nowcasting.estimate import MAX_LAG
 from sterbefall.plots.style import BLUE, DOTS, GREY, RED, SHADE, YELLOW
 from sterbefall.publication.drawing import count_axis, number_ticks, picture, stack, week_axis, whole_numbers
-from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Picture
+from sterbefall.publication.weekly.article import equation
 
 
 def figures(edition: Edition, language: Language) -> dict[str, Picture]:
@@ -28,7 +29,9 @@ def figures(edition: Edition, language: Language) -> dict[str, Picture]:
     return {
         key: picture(
             partial(draw, shown),
-            language.say(f"{key}-alt", shown),
+            language.say(
+                f"{key}-alt", lag=shown.lag, window=shown.window_weeks, equation=equation(shown, language)
+            ),
             language,
             edition.simulated,
             size,
@@ -43,7 +46,7 @@ def _draw_points(axes: Axes, shown: Illustration, language: Language) -> None:
     size, last = 3 if len(counts) < 45 else 2.3, counts.index[-1]
     axes.plot(counts["reported"], "s", color=BLUE, markersize=size - 0.4, label=say("reported"))
     early = counts["everyone"].iloc[: -shown.lag]
-    axes.plot(early, color=YELLOW, markersize=size, label=say("b-early", shown.lag), **DOTS)
+    axes.plot(early, color=YELLOW, markersize=size, label=say("b-early", lag=shown.lag), **DOTS)
     edge = max(last - MAX_LAG, counts.index[0])
     axes.axvspan(edge - 0.5, last + 0.5, color=SHADE, zorder=0, label=say("b-incomplete"))
     _from_zero(axes)
@@ -71,9 +74,9 @@ def _draw_c(shown: Illustration, figure: Figure, language: Language) -> None:
     axes.plot(early, full, "s", color=BLUE, markersize=2.6, label=language.say("c-window"))
     label = language.say("c-target")
     axes.plot(shown.arrived, shown.value, color=YELLOW, markersize=5, label=label, zorder=4, **DOTS)
-    axes.plot(ends, shown.slope * ends + shown.intercept, color=RED, label=language.say("c-equation", shown))
+    axes.plot(ends, shown.slope * ends + shown.intercept, color=RED, label=equation(shown, language))
     count_axis(axes, language, f"{language.say('reported')} (y)")
-    axes.set_xlabel(f"{language.say('e-arrived', shown.lag)} (z)")
+    axes.set_xlabel(f"{language.say('e-arrived', lag=shown.lag)} (z)")
     number_ticks(axes.xaxis, whole_numbers(), language.number)
     stack(axes)
 
@@ -85,11 +88,11 @@ def _draw_d(shown: Illustration, figure: Figure, language: Language) -> None:
     last, start, say = shown.counts.index[-1], shown.window_weeks[0], language.say
     bottom.set_xlim(shown.counts.index[0] - 1, last + 1.9)
     spans = {
-        say("d-window", shown.window): (start, last - shown.offset, BLUE),
-        say("d-offset", shown.offset): (last - shown.offset + 1, last, GREY),
-        say("d-lag", shown.lag): (last - shown.lag + 1, last, YELLOW),
-        say("d-target", last - shown.lag): (last - shown.lag, last - shown.lag, RED),
-        say("d-running", last + 1): (last + 1, last + 1, "#222222"),
+        say("d-window", count=shown.window): (start, last - shown.offset, BLUE),
+        say("d-offset", count=shown.offset): (last - shown.offset + 1, last, GREY),
+        say("d-lag", lag=shown.lag): (last - shown.lag + 1, last, YELLOW),
+        say("d-target", week=last - shown.lag): (last - shown.lag, last - shown.lag, RED),
+        say("d-running", week=last + 1): (last + 1, last + 1, "#222222"),
     }
     for row, (label, span) in enumerate(spans.items()):
         _draw_span(bottom, row, label, *span)
@@ -114,7 +117,7 @@ def panels(shown: Illustration, language: Language) -> list[dict[str, pd.Series]
     due, say = shown.counts.iloc[: -shown.lag], language.say
     total = {say("reported"): shown.counts["reported"]}
     if shown.single is None:
-        return [total | {say("e-arrived", shown.lag): due["everyone"]}]
+        return [total | {say("e-arrived", lag=shown.lag): due["everyone"]}]
     return [
         total | {say("e-everyone"): due["everyone"]},
         *({say(f"e-{name}"): due[name]} for name in ("best", "single")),

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from sterbefall.edition.edition import Edition
+from sterbefall.language import Language
 from sterbefall.notes import Note, sentences
-from sterbefall.publication.german.phrases import METHOD_NAMES
-from sterbefall.publication.language import Language
+from sterbefall.publication import wording
 from sterbefall.publication.weekly import printed
 
 
@@ -50,7 +50,7 @@ def back_test(edition: Edition, language: Language) -> list[str]:
 
 
 def _said(edition: Edition, notes: Iterable[Note], language: Language, *places: str) -> list[str]:
-    return sentences(named(edition, notes, language), language.LOCALE[:2], *places)
+    return sentences(named(edition, notes, language), language.code, *places)
 
 
 def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[Note]:
@@ -59,7 +59,7 @@ def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[N
     def name(key: str, value: object) -> object:
         if key == "districts" and isinstance(value, list):
             return [group_name(edition, code, language) for code in value]
-        return METHOD_NAMES.get(str(value), value) if key == "method" else value
+        return language.term("method", str(value)) if key == "method" else value
 
     return [replace(note, facts={key: name(key, fact) for key, fact in note.facts.items()}) for note in notes]
 
@@ -67,4 +67,4 @@ def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[N
 def group_name(edition: Edition, code: str, language: Language, by: str = "district") -> str:
     """Returns the office's name for a group, or else the language's for such codes as "85+"."""
     name = edition.name(code, by)
-    return language.say("group", by, code) if name == code else name
+    return wording.group(by, code, language) if name == code else name

@@ -89,3 +89,8 @@ def since_new_year(edition: Edition) -> dict[str, float] | None:
 def counted_until(edition: Edition) -> int:
     """The last day whose reports count."""
     return edition.counted_until or weeks.monday_of(edition.last_week) + 6
+
+
+def span(first: float, last: float) -> range:
+    """Returns the weeks from the first to the last, both included."""
+    return range(int(first), int(last) + 1)

@@ -8,10 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sterbefall import weeks
 from sterbefall.edition.accuracy import Accuracy
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
 from sterbefall.edition.illustration import SHOWN
+from sterbefall.language import Language
 from sterbefall.nowcasting import backtest
 from sterbefall.plots.style import BLUE, DOTS, GREEN, GREY, RED, YELLOW, band
 from sterbefall.publication.drawing import (
@@ -23,7 +25,6 @@ from sterbefall.publication.drawing import (
     week_axis,
     whole_numbers,
 )
-from sterbefall.publication.language import Language
 from sterbefall.publication.render.content import Picture
 from sterbefall.publication.weekly import bulletin, printed
 
@@ -36,12 +37,20 @@ EARLIER = [f"before_{years}" for years in range(1, 5)]
 def figures(edition: Edition, language: Language) -> dict[str, Picture]:
     draw, say = partial(picture, language=language, simulated=edition.simulated), language.say
     found = {
-        "a": draw(partial(_draw_a, edition), say("a-alt", data_dates(edition)), height=2.4, wide=False),
-        "g": draw(partial(draw_g, edition), say("g-alt", bulletin.headline(edition, language)), height=2.5),
+        "a": draw(
+            partial(_draw_a, edition),
+            say("a-alt", days=map(language.date, data_dates(edition))),
+            height=2.4,
+            wide=False,
+        ),
+        "g": draw(
+            partial(draw_g, edition), say("g-alt", headline=bulletin.headline(edition, language)), height=2.5
+        ),
     }
     if tested := edition.accuracy:
         first, last = tested.newest.index[[0, -1]]
-        alt = say("f-alt", first, last, backtest.error(tested.newest).abs().mean(), tested.digits)
+        mae = backtest.error(tested.newest).abs().mean()
+        alt = say("f-alt", weeks=printed.span(first, last), mae=mae, digits=tested.digits)
         found["f"] = draw(partial(_draw_f, final_counts(edition, tested), tested.newest), alt, height=2.6)
     return found
 
@@ -94,7 +103,7 @@ def _draw_a(edition: Edition, figure: Figure, language: Language) -> None:
     axes = figure.subplots()
     for place, (day, counts) in enumerate(data_dates(edition).items()):
         look: dict[str, Any] = dict(zip(("color", "linestyle", "marker"), _LOOKS[place], strict=True))
-        axes.plot(counts, markersize=2.2, label=language.say("a-line", day), zorder=9 - place, **look)
+        axes.plot(counts, markersize=2.2, label=language.say("a-line", day=day), zorder=9 - place, **look)
     count_axis(axes, language, language.say("a-axis"))
     week_axis(axes, language)
     stack(axes)
@@ -128,9 +137,17 @@ def draw_g(edition: Edition, figure: Figure, language: Language) -> None:
     if edition.has_comparison:
         # An open mark that is larger than the dot, so that neither hides the other.
         look: dict[str, Any] = {"color": "#222222", "markersize": 5, "markeredgewidth": 0.6, "zorder": 5}
-        axes.plot(usable_comparison(edition), "D", fillstyle="none", label=language.say("berlin"), **look)
+        axes.plot(
+            usable_comparison(edition), "D", fillstyle="none", label=language.say("method.berlin"), **look
+        )
     for day, counts in edition.later.items():
-        axes.plot(counts.loc[first:end], "--", color=RED, label=language.say("g-later", day), zorder=1.8)
+        axes.plot(
+            counts.loc[first:end],
+            "--",
+            color=RED,
+            label=language.say("g-later", day=weeks.monday_of(weeks.week_of(day)) - 1),
+            zorder=1.8,
+        )
     for line in axes.lines:
         line.set_clip_on(False)  # a zero is a value, and its mark lies on the axis
     axes.set_ylim(0, max(1.04 * axes.get_ylim()[1], 1))
@@ -147,7 +164,7 @@ def _draw_estimates(
     axes.plot(
         rows["estimate"], color=YELLOW, markersize=dot, label=language.say("estimate"), zorder=4, **DOTS
     )
-    label = language.say("interval", level)
+    label = language.say("interval", level=level)
     axes.vlines(rows.index, rows["lower"], rows["upper"], GREEN, linewidth=bar, label=label, zorder=1.5)
 
 
@@ -176,7 +193,8 @@ def _draw_summary(edition: Edition, figure: Figure, language: Language) -> None:
         )
     earlier = shown.filter(EARLIER)
     for place, name in enumerate(earlier):
-        label = say("earlier-years", int(earlier.columns[-1][-1])) if place == 0 else None
+        years = int(earlier.columns[-1][-1])
+        label = say("earlier-year" if years == 1 else "earlier-years", count=years) if place == 0 else ""
         axes.plot(earlier[name], color=GREY, alpha=0.6, linewidth=0.45, label=label, zorder=1)
     axes.set_xlim(shown.index[0] - 0.5, shown.index[-1] + 0.9)
     count_axis(axes, language)

@@ -8,14 +8,14 @@ import pandas as pd
 
 from sterbefall.edition.accuracy import Accuracy
 from sterbefall.edition.edition import Edition
+from sterbefall.language import Language
+from sterbefall.language.formats import MASKED
 from sterbefall.nowcasting.estimate import MAX_LAG
-from sterbefall.publication.language import Language
-from sterbefall.publication.notation import ESTIMATED, MASKED, NO_VALUE, NOT_USABLE, PROVISIONAL
 from sterbefall.publication.rounding import printed as rounded_rows
-from sterbefall.publication.tables import Column, Table
-from sterbefall.publication.weekly import notices, printed
+from sterbefall.publication.tables import ESTIMATED, NO_VALUE, NOT_USABLE, PROVISIONAL, Column, Table
+from sterbefall.publication.weekly import excess_section, notices, printed
 
-_FROM_THE_ESTIMATE = [1, 4, 5, 6, 7]  # these columns of "excess.cells"
+_FROM_THE_ESTIMATE = ["estimate", "excess", "interval", "percent", "chance"]
 _MOST_GROUPS = 24  # rows, so that the bulletin keeps to its two pages
 
 
@@ -41,19 +41,24 @@ def results(edition: Edition, language: Language) -> Table:
         NOT_USABLE if at in unusable else value
         for at, value in zip(rows.index, _or_none(berlin), strict=True)
     ]
-    columns.append(Column("berlin", say("berlin"), values, sign=ESTIMATED))
+    columns.append(Column("berlin", say("method.berlin"), values, sign=ESTIMATED))
     return Table(columns, [*notices.unusable(edition, language), *_rounding(rows, language)])
 
 
 def deviations(edition: Edition, language: Language) -> Table:
     """The article's table of expected deaths, whose cells come as words."""
-    cells = language.say("excess.cells", edition)[::-1]
+    cells = excess_section.cells(edition, language)[::-1]
     rows = printed.estimates(edition).loc[cells.index]
-    derived = cells.columns[_FROM_THE_ESTIMATE]
-    cells.loc[rows["estimate"].isna(), derived] = MASKED
-    cells.loc[rows["unusable"] != "", derived] = NOT_USABLE
-    columns = [Column(f"column-{place}", label, cells[label].tolist()) for place, label in enumerate(cells)]
-    week, estimate, *others = columns
+    cells.loc[rows["estimate"].isna(), _FROM_THE_ESTIMATE] = MASKED
+    cells.loc[rows["unusable"] != "", _FROM_THE_ESTIMATE] = NOT_USABLE
+    week, estimate, *others = (
+        Column(
+            f"column-{place}",
+            language.say(f"comparison.column.{name}", level=edition.level),
+            cells[name].tolist(),
+        )
+        for place, name in enumerate(cells)
+    )
     return Table([replace(week, words=True), replace(estimate, sign=ESTIMATED), *others])
 
 
@@ -64,7 +69,9 @@ def excess(edition: Edition, language: Language) -> Table:
     for name in ("excess", "excess_percent"):
         for end, label in (("", "estimate"), ("_lower", "lower"), ("_upper", "upper")):
             values = rows[name + end].tolist()
-            columns.append(Column(name + end, say(label), values, say(name, edition.level), signed=True))
+            columns.append(
+                Column(name + end, say(label), values, say(name, level=edition.level), signed=True)
+            )
     chance = Column("chance", say("chance"), _or_none((100 * rows["probability_above"]).round()))
     return Table([*columns, chance, Column("median", say("median"), _or_none(rows["median"]))])
 
@@ -73,9 +80,9 @@ def groups(edition: Edition, language: Language) -> Table:
     """The bulletin's: one week, and as many of the columns of groups as there is room for."""
     rows = printed.groups(edition)
     sizes = rows.groupby("by", sort=False).size().sort_values(kind="stable").cumsum()
-    left_out = [language.say("column", by) for by in sizes.index[sizes > _MOST_GROUPS]]
+    left_out = [language.term("column", by) for by in sizes.index[sizes > _MOST_GROUPS]]
     shown = rows[rows["by"].isin(sizes.index[sizes <= _MOST_GROUPS])]
-    remarks = [language.say("groups-left-out", left_out)] if left_out else []
+    remarks = [language.say("groups-left-out", columns=left_out)] if left_out else []
     table = _groups(edition, shown, language)
     repeated = shown["by"].duplicated().tolist()
     by, *others = table.columns
@@ -93,7 +100,7 @@ def _groups(edition: Edition, rows: pd.DataFrame, language: Language) -> Table:
     say, pairs = language.say, zip(rows["by"], rows["group"], strict=True)
     names = [notices.group_name(edition, code, language, by) for by, code in pairs]
     columns = [
-        Column("by", say("by"), [_capital(say("column", by)) for by in rows["by"]], words=True),
+        Column("by", say("by"), [_capital(language.term("column", by)) for by in rows["by"]], words=True),
         Column("group", say("group-column"), names, words=True),
         *_estimate(edition, rows.assign(unusable=""), language, revisions=False),
         *_expected(rows, language),
@@ -120,7 +127,7 @@ def accuracy(edition: Edition, measured: Accuracy, language: Language) -> Table:
     lags = scores.loc[edition.method].index
     columns = [Column("lag", say("lag-column"), lags.tolist())]
     for method in sorted(scores.index.unique("method"), key=lambda method: method != edition.method):
-        own, name = scores.loc[method].reindex(lags), say("method-name", method)
+        own, name = scores.loc[method].reindex(lags), language.term("method", method)
         columns += [
             Column(f"{method}-mae", say("mae"), _or_none(own["mae"]), name, digits=measured.digits),
             Column(
@@ -157,7 +164,9 @@ def series(edition: Edition, language: Language) -> Table:
 def _dates(rows: pd.DataFrame, language: Language) -> list[Column]:
     return [
         Column("week", language.say("week-column"), [language.week(at) for at in rows.index], words=True),
-        Column("days", language.say("period"), [language.say("days", at) for at in rows.index], words=True),
+        Column(
+            "days", language.say("period"), [language.days(at, "short-days") for at in rows.index], words=True
+        ),
     ]
 
 
@@ -168,7 +177,7 @@ def _reported(rows: pd.DataFrame, language: Language) -> Column:
 def _estimate(
     edition: Edition, rows: pd.DataFrame, language: Language, revisions: bool = True
 ) -> list[Column]:
-    say, interval = language.say, language.say("interval", edition.level)
+    say, interval = language.say, language.say("interval", level=edition.level)
     shown = rows[["estimate", "lower", "upper"]].astype(object).mask(rows["unusable"] != "", NOT_USABLE)
     revised = (printed.revised(edition).reindex(rows.index, fill_value=0) != 0).tolist() if revisions else []
     return [
@@ -192,14 +201,14 @@ def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
     def filled(values: pd.Series) -> list[Any]:
         return [sign if pd.isna(value) else value for value, sign in zip(values, absent, strict=True)]
 
-    verdicts = rows["verdict"].map(lambda verdict: say("excess.verdict", verdict), na_action="ignore")
+    verdicts = rows["verdict"].map(lambda verdict: language.term("verdict", verdict), na_action="ignore")
     return [
         Column("expected", say("expected"), filled(rows["expected"])),
         *(
             Column(f"usual-{end}", say(end), filled(rows[f"band_{end}"]), say("band"))
             for end in ("lower", "upper")
         ),
-        Column("verdict", say("verdict"), filled(verdicts)),
+        Column("verdict", say("verdict-column"), filled(verdicts)),
     ]
 
 

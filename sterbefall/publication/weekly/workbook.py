@@ -10,11 +10,12 @@ import xlsxwriter
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
 from sterbefall.files.writing.workbook import SheetColumn, add_sheet
-from sterbefall.publication import notation
-from sterbefall.publication.language import Language
+from sterbefall.language import Language
+from sterbefall.language.formats import MASKED
+from sterbefall.publication import wording
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.imprint import Imprint
-from sterbefall.publication.tables import Column, Table
+from sterbefall.publication.tables import REVISED, Column, Table
 from sterbefall.publication.weekly import table_rows
 
 _HEAD = 4  # the row of the columns' headings, below title, data date and spanners
@@ -26,14 +27,22 @@ _TITLE = {"bold": True, "font_size": 13, "font_color": "#004488"}
 
 def write(edition: Edition, content: Content, settings: Imprint, language: Language, path: Path) -> None:
     say, sheets = language.say, _tables(edition, language)
-    stamp = " · ".join([say("as-of", edition.as_of), *[say("warning")] * edition.simulated])
+    stamp = " · ".join([say("as-of", day=edition.as_of), *[say("warning")] * edition.simulated])
     # Text is only ever written as a string, so none of it becomes a formula or a link.
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         book.set_properties({"title": settings.title, "company": settings.office, "author": settings.office})
-        _add_cover(book, content, settings, [say("workbook.sheet", name) for name in sheets], language)
+        _add_cover(
+            book,
+            content,
+            settings,
+            [(say(f"workbook.tab.{name}"), say(f"workbook.title.{name}")) for name in sheets],
+            language,
+        )
         for name, table in sheets.items():
-            tab, title = say("workbook.sheet", name)
-            _add_table(book, tab, [title, stamp], table, [table.key(language), say("source", settings)])
+            tab, title = (say(f"workbook.tab.{name}"), say(f"workbook.title.{name}"))
+            _add_table(
+                book, tab, [title, stamp], table, [table.key(language), wording.source(settings, language)]
+            )
 
 
 def _tables(edition: Edition, language: Language) -> dict[str, Table]:
@@ -63,14 +72,14 @@ def _add_cover(
     sheet.fit_to_pages(1, 0)
     sheet.hide_gridlines(2)
     sheet.write_string(0, 0, settings.title, book.add_format(_TITLE))
-    head = [settings.office, settings.region, content.subtitle, say("as-of", content.as_of)]
-    head += [say("next-release", content.next_release)] if content.next_release else []
+    head = [settings.office, settings.region, content.subtitle, say("as-of", day=content.as_of)]
+    head += [say("next-release", day=content.next_release)] if content.next_release else []
     blocks: list[list[Any]] = [
         [*head, *[say("warning")] * content.simulated],
         [texts["verdict"], *texts["points"], *texts["notices"]],
         [f"{tab}: {title}" for tab, title in sheets],
-        [f"{sign} = {meaning}" for sign, meaning in say("signs").items()],
-        [say("rounded"), say("source", settings), settings.contact],
+        [f"{sign} = {meaning}" for sign, meaning in language.terms("sign").items()],
+        [say("rounded"), wording.source(settings, language), settings.contact],
     ]
     lines = [line for block in blocks for line in (*filter(None, block), "")]
     for row, line in enumerate(lines, start=1):
@@ -103,13 +112,13 @@ def _column(book: Any, column: Column) -> SheetColumn:
     pattern = f"+{digits};−{digits};{digits}" if column.signed else digits
     looks = [
         book.add_format({**align, "bold": column.bold, "num_format": mark + pattern})
-        for mark in ("", f'"{notation.REVISED} "')
+        for mark in ("", f'"{REVISED} "')
     ]
     widest = max((len(value) for value in column.values if isinstance(value, str)), default=0)
     return SheetColumn(
         _plain(column.heading),
         book.add_format(_HEADING | align),
-        cells=[notation.MASKED if pd.isna(value) else value for value in column.values],
+        cells=[MASKED if pd.isna(value) else value for value in column.values],
         formats=[looks[bool(revised)] for revised in column.revised or [False] * len(column.values)],
         width=max(widest, *map(len, _plain(column.heading).split()), 10) + 2,
     )
