@@ -44,7 +44,9 @@ def test_a_bad_row_stops_the_run_or_is_skipped_and_counted(tmp_path, bad, cause,
     register = read_register(path, skip_bad_rows=True)
     assert contents(register) == totals(ROWS)
     assert register.origin.skipped_rows == 1
-    assert [(note.kind, note.facts) for note in register.notes] == [("skipped-rows", {"count": 1})]
+    assert [(note.kind, note.published().facts) for note in register.notes] == [
+        ("skipped-rows", {"count": 1})
+    ]
 
 
 def test_line_numbers_count_titles_empty_lines_and_line_breaks_in_cells(tmp_path):

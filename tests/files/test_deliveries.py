@@ -88,7 +88,10 @@ def test_a_delivery_given_twice_counts_once_and_is_told(folder, resaved):
     register = read_register(folder)
     assert contents(register) == totals(ROWS)
     (note,) = register.notes
-    assert (note.kind, note.facts) == ("repeated-delivery", {"count": len(again), "dropped": True})
+    assert (note.kind, note.published().facts) == (
+        "repeated-delivery",
+        {"count": len(again), "dropped": True},
+    )
     assert f"repeats {DATES[5]}.csv" in note.text
     assert read(folder, repeated="keep") == totals(ROWS + again)
 
@@ -139,7 +142,7 @@ def test_zeros_that_two_files_share_are_no_repeats(tmp_path):
 def test_a_delivery_pasted_twice_into_one_file_is_told(tmp_path, rows):
     path = save(tmp_path / "r.csv", rows + [row for row in rows if row[1] == DATES[5]])
     (note,) = read_register(path).notes
-    assert note.facts == {"count": len(delivery(DATES[5])), "dropped": False}
+    assert note.published().facts == {"count": len(delivery(DATES[5])), "dropped": False}
     assert str(DATES[5]) in note.text
     assert read(path, repeated="drop") == totals(ROWS)
 
