@@ -40,6 +40,7 @@ class Check(Result):
     bad_rows: int
     _register: Register
     _as_of: int
+    _weeks: weeks.Periods
 
     def summary(self) -> str:
         """Returns as text how the file was read, the districts' speeds and the findings."""
@@ -69,7 +70,7 @@ class Check(Result):
         """Draws the reporting triangle as a heat map, and each district's deliveries."""
         from sterbefall.plots.nowcast import plot_triangle
 
-        return plot_triangle(self._register, self._as_of)
+        return plot_triangle(self._register, self._as_of, self._weeks)
 
 
 @options.with_options(NowcastOptions, only=["holidays", "partial_week"])
@@ -106,9 +107,8 @@ def check(
     texts += [note.text for note in notes if note.kind != "skipped-rows"]
     texts += _open_ends(inspection) + _lost_zeros(register.districts)
     facts = {**_file_facts(inspection), **_column_facts(inspection), **_content_facts(inspection)}
-    result = Check(
-        district_speeds(register), tuple(texts), facts, register.origin.skipped_rows, register, day
-    )
+    speeds = district_speeds(register, given.weeks)
+    result = Check(speeds, tuple(texts), facts, register.origin.skipped_rows, register, day, given.weeks)
     outputs.write(result, None)
     return result
 

@@ -97,13 +97,16 @@ def shares_within(triangle: Triangle, delays: Sequence[int]) -> tuple[Floats, ra
     return older[:, list(delays)].sum(axis=0) / older[:, -1].sum(), range(stop - len(older), stop)
 
 
-def district_speeds(register: Register) -> pd.DataFrame:
-    """A row for each district. The newest weeks would flatter the shares, and are left out of them."""
+def district_speeds(register: Register, periods: weeks.Periods = weeks.ISO_WEEKS) -> pd.DataFrame:
+    """Returns for each district the shares of its deaths that were reported within so many weeks.
+
+    The newest weeks would flatter the shares, and are left out of them.
+    """
 
     def by_district(counts: Ints) -> Floats:
         return np.bincount(register.district, counts, len(register.districts)).astype(float)
 
-    death, report = weeks.week_of(register.death_day), weeks.week_of(register.report_day)
+    death, report = periods.of(register.death_day), periods.of(register.report_day)
     age = next(age for age in _OLD_ENOUGH if report.max() - death.min() >= 2 * age)
     settled = register.count * (death <= report.max() - age)
     whole = by_district(settled)

@@ -135,6 +135,7 @@ def test_it_reports_on_deaths_that_are_dated_by_other_weeks(saturdays):
     result = sf.check(saturdays, strict=True)
     assert result.table["deaths"].tolist() == [3000]
     assert result.table["within_1"].tolist() == [1]
+    assert len(result.plot().axes) == 4  # two maps, each with its colour bar
 
 
 def test_init_refuses_weeks_that_publish_cannot_use(saturdays, tmp_path):
