@@ -58,7 +58,8 @@ def overview(projection: Projection, simulated: bool) -> Figure:
     with style.figure(10, 6) as figure:
         for axes, quantity in zip(np.ravel(figure.subplots(2, 3, sharex=True)), QUANTITIES, strict=True):
             _overview_panel(axes, projection, quantity)
-        figure.suptitle(f"{'Simulated data. ' * simulated}Scenarios are assumptions, not predictions")
+        title = "Scenarios are assumptions, not predictions"
+        figure.suptitle(f"Simulated data. {title}" if simulated else title)
         figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
     return figure
 
@@ -70,8 +71,9 @@ def _overview_panel(axes: Axes, projection: Projection, quantity: str) -> None:
         _line(axes, dates, values[0, number], scenario.name, number)
     style.band(axes, dates, values[1, 0], values[2, 0], style.BLUE, alpha=0.15, label="90% bounds of base")
     axes.axvline(weeks.to_datetimes([projection.fit.as_of])[0], color=style.GREY, linewidth=0.6)
-    axes.set_title(_TITLES[quantity] + " (assumed)" * (quantity in projection.assumed), loc="left")
+    axes.set_title(_TITLES[quantity], loc="left")
     if quantity in projection.assumed:
+        axes.set_title(f"{_TITLES[quantity]} (assumed)", loc="left")
         axes.collections[0].set(facecolor="none", edgecolor=style.GREY, hatch="//", alpha=0.5)
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter("{x:,.10g}")

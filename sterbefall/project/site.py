@@ -152,7 +152,7 @@ def write_overview(project: Project, entries: Sequence[Entry]) -> tuple[Path, ..
     from sterbefall.publication.index_page import index
 
     content = {"format": FORMAT, "version": VERSION, "editions": [entry.folder for entry in entries]}
-    files = {
+    files: staging.Writers = {
         _INDEX: _writer(index(entries, project.imprint).encode()),
         _FIGURES: partial(write_table, archive.figures(entries), german=project.german),
         _LIST: _writer(json.dumps(content, indent=2).encode() + b"\n"),

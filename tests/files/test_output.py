@@ -6,6 +6,7 @@ import io
 import json
 import subprocess
 import sys
+import threading
 from xml.etree import ElementTree
 
 import numpy as np
@@ -141,6 +142,28 @@ def test_hostile_names_stay_text_in_plots(hostile, tmp_path):
     for name in ("t.svg", "own.svg"):
         texts = {element.text for element in ElementTree.parse(tmp_path / name).iter()}
         assert {name.strip() for name in HOSTILE} <= texts
+
+
+def test_two_threads_that_draw_leave_the_users_settings_as_they_were():
+    import matplotlib as mpl
+
+    from sterbefall.plots import style
+
+    has_begun, first_is_done = threading.Event(), threading.Event()
+
+    def draw_longer():
+        with style.applied():
+            has_begun.set()
+            first_is_done.wait()
+
+    second = threading.Thread(target=draw_longer)
+    with mpl.rc_context({"font.size": 20}):
+        with style.applied(for_print=True):
+            second.start()
+            has_begun.wait(0.1)
+        first_is_done.set()
+        second.join()
+        assert mpl.rcParams["font.size"] == 20
 
 
 @pytest.mark.parametrize("link", [None, "symlink_to", "hardlink_to"])

@@ -174,6 +174,13 @@ print("Aus der Vorlage")
     assert during == before
 
 
+def test_a_templates_process_loads_no_large_library(tmp_path, site):
+    """It starts for each document, and pandas alone would take longer than all the rest."""
+    loaded = '{"numpy", "pandas", "matplotlib"} & set(__import__("sys").modules)'
+    render(tmp_path, f"`{{python}} doc.source()` Geladen: `{{python}} len({loaded})`")
+    assert site(tmp_path / "site").page_text.endswith("Geladen: 0")
+
+
 def test_a_template_prints_reads_its_files_and_imports_what_the_host_can(tmp_path, site, capsys, monkeypatch):
     (tmp_path / "own").mkdir()
     (tmp_path / "own/gruss.txt").write_text("Grüße", encoding="utf-8")

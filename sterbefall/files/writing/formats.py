@@ -103,7 +103,7 @@ def _to_json(table: pd.DataFrame) -> Iterator[bytes]:
     row = "\n{" + ", ".join(_json_value(name).replace("%", "%%") + ": %s" for name in names) + "}"
     yield f'{about[:-1]}, "rows": ['.encode()
     for number, rows in enumerate(_blocks(table, _json_value)):
-        yield ("," * (number > 0) + ",".join(row % cells for cells in rows)).encode()
+        yield (("," if number else "") + ",".join(row % cells for cells in rows)).encode()
     yield b"\n]}\n"
 
 

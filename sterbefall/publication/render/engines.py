@@ -155,7 +155,7 @@ def _run_cells(document: Path, target: Path) -> None:
     """Run a template's Python in a process of its own, which can import whatever this one can."""
     # With -P the folder of templates comes last in the search for modules, so that it can hide none.
     command = [sys.executable, "-P", "-m", f"{__package__}.chunks", document.name, target.name]
-    paths = os.pathsep.join(map(os.path.abspath, [*sys.path, document.parent]))
+    paths = os.pathsep.join(str(Path(entry).absolute()) for entry in [*sys.path, str(document.parent)])
     done = _run(command, document.parent, "The template", PYTHONPATH=paths, PYTHONIOENCODING="utf-8")
     print(done.stdout + done.stderr, end="", file=sys.stderr)  # what did not go into the page, as warnings
 

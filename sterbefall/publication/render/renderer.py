@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from sterbefall.files.options import PathLike
 from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.files.writing.staging import Writers, copies, write_all
 from sterbefall.notes import Note
+from sterbefall.publication.document import worded_lines
 from sterbefall.publication.render import engines
 from sterbefall.publication.render.content import Content, embed, handover, save
 from sterbefall.publication.render.imprint import FILE_NAME, Imprint, imprint_from, read_settings
@@ -66,7 +67,8 @@ class Renderer:
         # A folder without this document is older than it, and so is the layout there.
         is_own = self.templates is not None and (self.templates / f"{name}.qmd").is_file()
         lay_out_templates(work / name, self.templates if is_own else None)
-        save(content, self.settings, handover(work / name, name))
+        worded = replace(content, lines=worded_lines(content, self.settings))
+        save(worded, self.settings, handover(work / name, name))
         self.engine.render(work / name / f"{name}.qmd")
         embed(rendered[0])
         return rendered

@@ -26,23 +26,18 @@ _TITLE = {"bold": True, "font_size": 13, "font_color": "#004488"}
 
 
 def write(edition: Edition, content: Content, settings: Imprint, language: Language, path: Path) -> None:
-    say, sheets = language.say, _tables(edition, language)
-    stamp = " · ".join([say("as-of", day=edition.as_of), *[say("warning")] * edition.simulated])
+    """Write the workbook of an edition: a sheet of contents, and then one for each table."""
+    say, tables = language.say, _tables(edition, language)
+    sheets = [(say(f"workbook.tab.{name}"), say(f"workbook.title.{name}")) for name in tables]
+    stamp, source = say("as-of", day=edition.as_of), wording.source(settings, language)
+    if edition.simulated:
+        stamp += f" · {say('warning')}"
     # Text is only ever written as a string, so none of it becomes a formula or a link.
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         book.set_properties({"title": settings.title, "company": settings.office, "author": settings.office})
-        _add_cover(
-            book,
-            content,
-            settings,
-            [(say(f"workbook.tab.{name}"), say(f"workbook.title.{name}")) for name in sheets],
-            language,
-        )
-        for name, table in sheets.items():
-            tab, title = (say(f"workbook.tab.{name}"), say(f"workbook.title.{name}"))
-            _add_table(
-                book, tab, [title, stamp], table, [table.key(language), wording.source(settings, language)]
-            )
+        _add_cover(book, content, settings, sheets, language)
+        for (tab, title), table in zip(sheets, tables.values(), strict=True):
+            _add_table(book, tab, [title, stamp], table, [table.key(language), source])
 
 
 def _tables(edition: Edition, language: Language) -> dict[str, Table]:
@@ -75,7 +70,7 @@ def _add_cover(
     head = [settings.office, settings.region, content.subtitle, say("as-of", day=content.as_of)]
     head += [say("next-release", day=content.next_release)] if content.next_release else []
     blocks: list[list[Any]] = [
-        [*head, *[say("warning")] * content.simulated],
+        [*head, say("warning") if content.simulated else ""],
         [texts["verdict"], *texts["points"], *texts["notices"]],
         [f"{tab}: {title}" for tab, title in sheets],
         [f"{sign} = {meaning}" for sign, meaning in language.terms("sign").items()],
