@@ -58,7 +58,7 @@ class Language(Formats, Formatter):
 
 def _flat(table: Mapping[str, object], prefix: str = "") -> dict[str, str]:
     """Joins the keys of nested tables by dots."""
-    found = {}
+    found: dict[str, str] = {}
     for key, entry in table.items():
         found |= _flat(entry, f"{prefix}{key}.") if isinstance(entry, dict) else {prefix + key: str(entry)}
     return found
