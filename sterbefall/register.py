@@ -8,10 +8,9 @@ import numpy as np
 
 from sterbefall.arrays import Ints
 from sterbefall.notes import Note
-from sterbefall.weeks import Periods
+from sterbefall.weeks import DAYS, Periods
 
 NO_DISTRICT = "all"
-DAILY = Periods(days=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +41,8 @@ class Register:
     origin: Origin = field(default_factory=Origin)
     notes: tuple[Note, ...] = ()
     splits: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by column, each group's label in it
-    death_periods: Periods = DAILY  # weekly deaths are dated by the first day of their week
-    report_periods: Periods = DAILY  # weekly reports are dated by the last day of theirs
+    death_periods: Periods = DAYS  # weekly deaths are dated by the first day of their week
+    report_periods: Periods = DAYS  # weekly reports are dated by the last day of theirs
 
     def grouped(self, column: str, rename: Callable[[str], str] = str) -> "Register":
         """The same rows, grouped by one of the columns read. Labels with the same new name are merged."""

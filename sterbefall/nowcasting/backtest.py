@@ -54,9 +54,8 @@ class Replay:
     def _note(self, alike: list[Refusal]) -> Note:
         dates, last = [str(weeks.to_date(refusal.as_of)) for refusal in alike], alike[-1]
         facts = {"method": last.method, "reason": last.kind, "count": len(dates), "of": self.dates}
-        return Note(
-            "refused-dates", facts | {"dates": dates, "last": dates[-1], "message": last.reason}, lags=()
-        )
+        facts |= {"dates": dates, "last": dates[-1], "message": last.reason}
+        return Note("refused-dates", facts, lags=())
 
 
 def backtest_days(latest: Triangle, as_of: int, start: int | None, end: int | None, days_apart: int) -> range:

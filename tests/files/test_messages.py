@@ -6,6 +6,7 @@ import re
 import shlex
 import warnings
 from pathlib import Path
+from string import Formatter
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from sterbefall.files.official.deaths import read_deaths, read_history
 from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.register.reader import read_register
 from sterbefall.files.table.typed import Column, read_table
+from sterbefall.notes.catalogue import ENTRIES
 from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files import test_published as published
@@ -193,17 +195,15 @@ def test_each_option_that_a_message_names_works_on_its_file(tmp_path):
             options[name] = [*options.get(name, []), *value] if name == "column" else next(iter(value), True)
         reader(path, **options)
     files = Path(sf.__file__).parent / "files"
-    sources = [
-        *files.glob("reading/*.py"),
-        *files.glob("inputs/reports/*.py"),
-        *files.glob("inputs/official/*.py"),
-    ]
+    folders = ("sources", "formats", "columns", "table", "register", "official")
+    sources = [source for folder in folders for source in files.glob(f"{folder}/*.py")]
     nodes = (node for source in sources for node in ast.walk(ast.parse(source.read_text("utf-8"))))
     texts = {
         node.value.split("{}")[-1]
         for node in nodes
         if isinstance(node, ast.Constant) and isinstance(node.value, str)
     }
+    texts |= {part for entry in ENTRIES.values() for part, *_ in Formatter().parse(entry.advice)}
     advising = {
         text for text in texts if re.search("--[a-z]", text) and not any(map(text.__contains__, UNTRIED))
     }

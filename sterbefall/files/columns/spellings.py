@@ -20,7 +20,9 @@ def parse_labels(cells: Cells, name: str) -> Parsed:
     positions = {label: position for position, label in enumerate(labels)}
     values = np.array([positions[chosen[key]] if key in chosen else np.nan for key in keys], dtype=float)
     merged = {chosen[key]: list(counts) for key, counts in spellings.items() if len(counts) > 1}
-    return Parsed(values, "text", tuple(labels), (_note(merged, name),) if merged else ())
+    examples = [f"{label} ({', '.join(map(repr, sorted(merged[label])[:4]))})" for label in sorted(merged)]
+    facts = {"count": len(merged), "column": name, "examples": examples}
+    return Parsed(values, "text", tuple(labels), (Note("merged-districts", facts),) if merged else ())
 
 
 def _key(text: str) -> str:
@@ -37,8 +39,3 @@ def _usual(spellings: Counter[str]) -> str:
     for text, weight in spellings.items():
         tidy[unicodedata.normalize("NFC", " ".join(clean(text).split()))] += weight
     return min(tidy, key=lambda text: (-tidy[text], text.isupper() or text.islower(), text))
-
-
-def _note(merged: dict[str, list[str]], name: str) -> Note:
-    examples = [f"{label} ({', '.join(map(repr, sorted(merged[label])[:4]))})" for label in sorted(merged)]
-    return Note("merged-districts", {"count": len(merged), "column": name, "examples": examples})

@@ -31,7 +31,6 @@ _REPORT = Column(
     REPORT.name, "date", tuple(name for name in (*REPORT.synonyms, *REPORT.aliases) if name not in DATA_DATES)
 )
 _MOST_SHEETS = 4  # that are opened to tell a register from a published workbook
-_RECORDS = Note("one-row-a-death")
 
 
 def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: Dialect) -> Rows:
@@ -79,7 +78,8 @@ def _from_table(inputs: Inputs, settings: Dialect) -> Rows:
         table = tables.read_rows(inputs, loose, settings)
     rows, name, notes = table.frame, table.origin.name, table.notes
     if "count" not in rows or (rows["count"] == 1).all():
-        rows, notes = _count_records(rows.assign(count=1, part=0), name, "count" in rows), (*notes, _RECORDS)
+        rows = _count_records(rows.assign(count=1, part=0), name, "count" in rows)
+        notes = (*notes, Note("one-row-a-death"))
     rows, more = times.with_units(rows, table.heading, settings.week_dated, name)
     if (rows["unit"] == "year").all() and rows.duplicated(["period", "region", "age", "sex"]).any():
         raise InputError(f"{name} has years, but no weeks. Name their column with --column iso_week=HEADER.")

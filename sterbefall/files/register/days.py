@@ -17,8 +17,7 @@ from sterbefall.files.table.faults import Faults
 from sterbefall.files.table.scan import Scan
 from sterbefall.files.table.typed import Field
 from sterbefall.notes import Note
-from sterbefall.register import DAILY
-from sterbefall.weeks import ISO_WEEKS, WEEKDAYS, Periods
+from sterbefall.weeks import DAYS, ISO_WEEKS, WEEKDAYS, Periods
 
 _FEWEST_WEEKS = 4  # so many days share a weekday by chance once in 343 times
 _THURSDAY, _SATURDAY = 3, 5
@@ -102,7 +101,7 @@ def read_days(
         report_day = death_day if delay else rows.per_row(snapshots.data_date, np.int32)
     counted = faults.good if count is None else faults.good & (count != 0)
     periods, told = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
-    if periods != DAILY:
+    if periods != DAYS:
         death_day = periods.start(periods.of(death_day))
     early = report_day < death_day
     placeholders = early & (count == 0)
@@ -126,7 +125,7 @@ def read_days(
         faults.traits["are reported in their week of death"] = same_week
     seen = np.bincount(weeks.weekday_of(pd.unique(report_day[faults.good])), minlength=7)
     is_weekly = seen.max() >= max(0.9 * seen.sum(), 4)
-    reported = Periods(7, (int(seen.argmax()) + 1) % 7) if is_weekly else DAILY
+    reported = Periods(7, (int(seen.argmax()) + 1) % 7) if is_weekly else DAYS
     return Days(death_day, report_day, (periods, reported), placeholders, notes + told)
 
 
@@ -135,14 +134,14 @@ def _periods(
 ) -> tuple[Periods, list[Note]]:
     """`leads` are the days by which reports come before their dates of death."""
     if not faults.good.any():
-        return DAILY, []
+        return DAYS, []
     if death.where(list(death.parsed.is_week))[faults.good].all():
         return ISO_WEEKS, []
     heading, listed = faults.scan.heading(DEATH.name), DayCounts.of(death, faults.good)
     weekday = shared_weekday(listed.days, listed.rows)
     if weekday is None:
         refuse_months(listed.days, listed.rows, heading)
-        return DAILY, []
+        return DAYS, []
     early = leads[(leads > 0) & (leads < 7)]
     lead = int(np.quantile(early, 0.9)) if len(early) >= max(5, len(leads) / 200) else 0  # fewer are typos
     if week_start is not None and not lead:
@@ -154,14 +153,14 @@ def _after_delays(death: np.ndarray, delay: Field, periods: Periods, notes: list
     """A delay in weeks ends with its week. Without a unit, the one counts that levels the triangle's edge."""
     texts = delay.cells.texts
     steps = np.array([int(text.rstrip("dw") or 0) for text in texts], np.int32)[delay.cells.codes]
-    weekly = periods if periods != DAILY else ISO_WEEKS
+    weekly = periods if periods != DAYS else ISO_WEEKS
     choices = {"days": death + steps, "weeks": weekly.start(weekly.of(death) + steps + 1) - 1}
     unit = {"d": "days", "w": "weeks"}.get(texts[0][-1])
     if unit is None:
         longest = pd.Series(steps).groupby(death).transform("max").to_numpy()
         edge = (steps == longest) & (longest < steps.max())  # the last cells of rows that are not yet full
         spread = {name: np.ptp(days[edge]) for name, days in choices.items() if edge.sum() > 1}
-        unit = min(spread, key=spread.__getitem__, default="days" if periods == DAILY else "weeks")
+        unit = min(spread, key=spread.__getitem__, default="days" if periods == DAYS else "weeks")
     notes.append(Note("triangle-layout", {"unit": unit}))
     return choices[unit]
 

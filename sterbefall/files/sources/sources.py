@@ -44,7 +44,6 @@ _SIGNATURES = {
     b"PK\x03\x04|PK\x05\x06": "zip",
 }
 _WORKBOOK_MEMBERS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-WORKBOOKS = ("xls", "RData", *_WORKBOOK_MEMBERS.values())
 _TABLE_NAME = re.compile(
     r"(?!readme|liesmich).*\.(csv|tsv|txt|dat|gz|bz2|xz|zip|xls[xmb]?|ods|parquet"
     r"|rds|rda|rdata|dta|z?sav|sas7bdat|xpt)",

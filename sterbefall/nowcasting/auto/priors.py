@@ -170,7 +170,7 @@ class Priors:
     error_freedom: Conventional[float] = 5  # of the simple forecast's Student distribution
     outermost: Conventional[float] = 0.002  # its most extreme quantile
 
-    # remarks.py
+    # guards.py
     overdue_share: Conventional[float] = 0.05  # of a week's deaths
     slower: Conventional[float] = 0.3  # log surplus of late reports: a third more than usual,
     slower_sds: Tuned[float] = 0.6  # and so many standard deviations of the usual errors,
