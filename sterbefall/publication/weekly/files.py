@@ -30,20 +30,19 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
     content = assemble(edition, GERMAN)
 
     def make(work: Path) -> list[Path]:
-        page, article = renderer.document(work, "weekly", content)
-        others: Writers = {
-            "weekly.docx": partial(exports.word, page),
+        tables_and_figures: Writers = {
             "weekly.xlsx": partial(workbook.write, edition, content, renderer.settings, GERMAN),
             **_figure_files(edition, content),
         }
-        with ThreadPoolExecutor(1) as second_core:  # most of either side is waiting for pandoc
-            exported = second_core.submit(written, work, others)
+        # A render mostly waits for other processes, so all else is done meanwhile.
+        with ThreadPoolExecutor(1) as second_core:
+            english = second_core.submit(bulletin, edition, ENGLISH)
+            exported = second_core.submit(written, work, tables_and_figures)
+            page, article = renderer.document(work, "weekly", content)
+            word = second_core.submit(written, work, {"weekly.docx": partial(exports.word, page)})
             opening, short = renderer.document(work, "bulletin", content)
-            rest = [
-                short,
-                *renderer.document(work, "bulletin-en", bulletin(edition, ENGLISH)),
-                *exported.result(),
-            ]
+            translated = renderer.document(work, "bulletin-en", english.result())
+        rest = [short, *translated, *word.result(), *exported.result()]
         _open_with(opening, page)
         return [page, article, *written(work, data_files), *rest]
 
