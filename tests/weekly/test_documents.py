@@ -36,10 +36,10 @@ IMPRINT = Imprint(
     contact="Referat Bevölkerung",
 )
 NOTES = (
-    Note("missing-delivery", "", {"districts": [], "since": "2021-01-04"}),
-    Note("holiday-week", "", {"week": "2020-W53"}),
-    Note("overdue-reports", "", {"weeks": ["2020-W52", "2020-W53"]}),
-    Note("skipped-rows", "", {"count": 12}),
+    Note("missing-delivery", {"districts": [], "since": "2021-01-04"}, stored_text=""),
+    Note("holiday-week", {"week": "2020-W53"}, stored_text=""),
+    Note("overdue-reports", {"weeks": ["2020-W52", "2020-W53"]}, stored_text=""),
+    Note("skipped-rows", {"count": 12}, stored_text=""),
 )
 
 
