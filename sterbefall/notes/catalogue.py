@@ -34,7 +34,8 @@ class Entry:
 
 
 def _read() -> tuple[dict[str, Entry], dict[str, dict[str, Any]]]:
-    entries, words = {}, {}
+    entries: dict[str, Entry] = {}
+    words: dict[str, dict[str, Any]] = {}
     for file in sorted(Path(__file__).parent.glob("*.toml")):
         tables = tomllib.loads(file.read_text(encoding="utf-8"))
         words |= tables.pop("words", {})
