@@ -14,7 +14,8 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.baseline.ages import ALL
-from sterbefall.edition.excess import NOT_RAISED, RAISED, TOO_EARLY, assess, averaged_weeks
+from sterbefall.edition.excess import assess
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks
 from sterbefall.files.official.deaths import read_history
 from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.methods import DEFAULT, METHODS

@@ -21,7 +21,7 @@ from sterbefall.edition import band as excess_band
 from sterbefall.edition import verdict
 from sterbefall.edition.band import Band
 from sterbefall.edition.plain import by_week, from_rows, from_weeks, to_rows
-from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks
+from sterbefall.edition.verdict import TOO_EARLY
 from sterbefall.errors import check_choice
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import tails
@@ -30,7 +30,6 @@ from sterbefall.triangle import Triangle
 if TYPE_CHECKING:
     from sterbefall.files.official.deaths import History
 
-__all__ = ["NOT_RAISED", "RAISED", "TOO_EARLY", "Excess", "LeftOut", "assess", "averaged_weeks"]
 
 DEFAULT_BASELINE = "robust"
 _WEEKS_SHOWN = 52

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from sterbefall.baseline import ages
-from sterbefall.edition.excess import Excess, assess, averaged_weeks
+from sterbefall.edition.excess import Excess, assess
+from sterbefall.edition.verdict import averaged_weeks
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.nowcasting.run import Nowcaster

@@ -8,8 +8,9 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import TOO_EARLY, Excess, LeftOut
+from sterbefall.edition.excess import Excess, LeftOut
 from sterbefall.edition.illustration import Illustration
+from sterbefall.edition.verdict import TOO_EARLY
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import QUANTILES
 from sterbefall.nowcasting.methods import BERLIN_METHODS

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sterbefall.errors import SterbefallWarning
-from sterbefall.notes.catalogue import PLACES, Entry, entry_of
+from sterbefall.notes.catalogue import ENTRIES, PLACES, Entry
 from sterbefall.notes.wording import PLAIN_ENGLISH, READERS, TERMINAL, listed
 
 __all__ = ["Note", "announce", "listed", "sentences"]
@@ -30,8 +30,8 @@ class Note:
 
     @property
     def entry(self) -> Entry:
-        """The catalogue's entry for this kind of note."""
-        return entry_of(self.kind)
+        """The catalogue's entry for this kind. A kind that only an older record knows is private."""
+        return ENTRIES.get(self.kind) or Entry(terminal=f"[{self.kind}]")
 
     def without_advice(self) -> "Note":
         """Leaves out the sentence that names a reading option, for a file that takes no such options."""

@@ -44,8 +44,3 @@ def _read() -> tuple[dict[str, Entry], dict[str, dict[str, Any]]]:
 
 
 ENTRIES, WORDS = _read()
-
-
-def entry_of(kind: str) -> Entry:
-    """Looks a kind up. One that only an older record knows is private, and has no place."""
-    return ENTRIES.get(kind) or Entry(terminal=f"[{kind}]")

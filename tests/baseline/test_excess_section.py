@@ -11,7 +11,8 @@ import sterbefall as sf
 from sterbefall import weeks
 from sterbefall.baseline.ages import parse_band
 from sterbefall.baseline.deaths import NO_REGION
-from sterbefall.edition.excess import LeftOut, assess, averaged_weeks, from_record, to_record
+from sterbefall.edition.excess import LeftOut, assess, from_record, to_record
+from sterbefall.edition.verdict import averaged_weeks
 from sterbefall.files.official.deaths import read_history
 from sterbefall.files.official.population import read_population
 from sterbefall.files.register.reader import read_register

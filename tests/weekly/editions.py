@@ -6,8 +6,9 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.edition.accuracy import Accuracy
 from sterbefall.edition.edition import Edition, Revisions
-from sterbefall.edition.excess import NOT_RAISED, RAISED, TOO_EARLY, Excess, LeftOut
+from sterbefall.edition.excess import Excess, LeftOut
 from sterbefall.edition.illustration import Illustration
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from sterbefall.baseline.reference import FEWEST_YEARS, name_years
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import RAISED, TOO_EARLY, Excess
+from sterbefall.edition.excess import Excess
+from sterbefall.edition.verdict import RAISED, TOO_EARLY
 from sterbefall.language import Language
 from sterbefall.publication.rounding import rounded
 from sterbefall.publication.weekly import printed

@@ -7,8 +7,8 @@ import pandas as pd
 
 from sterbefall.edition.band import year_of
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import RAISED, Excess
-from sterbefall.edition.verdict import LIKELY, UNLIKELY
+from sterbefall.edition.excess import Excess
+from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY
 from sterbefall.language import Language
 from sterbefall.publication.rounding import printed_weeks
 from sterbefall.publication.tables import NO_VALUE

@@ -4,7 +4,8 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import NOT_RAISED, RAISED, Excess
+from sterbefall.edition.excess import Excess
+from sterbefall.edition.verdict import NOT_RAISED, RAISED
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.publication.rounding import printed, printed_weeks, rounded, to_step
 
