@@ -1,1 +1,1 @@
-"""Expected deaths from earlier years, the bounds around them, and the excess over them."""
+"""Computes expected deaths from earlier years, the bounds around them, and the excess over them."""

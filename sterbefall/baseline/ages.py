@@ -1,4 +1,4 @@
-"""Bands of age, and the labels that offices give them."""
+"""Defines age bands, and parses the labels that offices give them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,19 +15,22 @@ _ONWARDS = r"(?:\+|plus|(?:u\.?|und|oder|and|or) ?(?:mehr|m\.?|älter|aelter|dar
 
 @dataclass(frozen=True, order=True)
 class Band:
-    """The ages from `start` up to, but without, `stop`."""
+    """Covers the ages from `start` up to, but without, `stop`."""
 
     start: int
     stop: int
 
     def holds(self, other: "Band") -> bool:
+        """Returns whether the other band lies wholly within this one."""
         return self.start <= other.start and other.stop <= self.stop
 
     def overlaps(self, other: "Band") -> bool:
+        """Returns whether the two bands share an age."""
         return self.start < other.stop and other.start < self.stop
 
     @property
     def is_single(self) -> bool:
+        """Returns whether the band is a single year of age."""
         return self.stop - self.start == 1
 
     def __str__(self) -> str:
@@ -40,7 +43,10 @@ ALL = Band(0, OPEN)
 
 
 def parse_band(label: str, *, end_included: bool = True) -> Band | None:
-    """None where the label names no age. `end_included` says whether 0-65 holds those aged 65."""
+    """Reads a label as an age band.
+
+    None where the label names no age. `end_included` says whether 0-65 holds those aged 65.
+    """
     text = re.sub(r"\s+", " ", re.sub(_FILLER, " ", label.casefold())).strip()
     # The codes of Eurostat (Y5), the RKI (A80+, A05-A14) and the Human Mortality Database (D0_14, D85p).
     text = re.sub(r"^[ady](?=\d)|(?<=-)[ay](?=\d)", "", re.sub(r"(?<=\d)_(?=\d)", "-", text))
@@ -60,7 +66,7 @@ def parse_band(label: str, *, end_included: bool = True) -> Band | None:
 
 
 def parse_bands(labels: Iterable[str]) -> dict[str, Band | None]:
-    """Labels that belong together. Beside 65-75, the label 0-65 means "under 65", as Destatis uses it."""
+    """Reads one table's age labels together. Beside 65-75, 0-65 means "under 65", as Destatis uses it."""
     included = {label: parse_band(label) for label in labels}
     excluded = {label: parse_band(label, end_included=False) for label in included}
     starts = {band.start for band in included.values() if band}
@@ -71,7 +77,7 @@ def parse_bands(labels: Iterable[str]) -> dict[str, Band | None]:
 
 
 def parse_groups(groups: str | Sequence[str]) -> tuple[Band, ...]:
-    """The option `age_groups`."""
+    """Parses the option `age_groups`."""
     labels = [str(label).strip() for label in (groups.split(",") if isinstance(groups, str) else groups)]
     bands = [ALL if label.casefold() == "all" else parse_band(label) for label in labels]
     if not bands or None in bands:
@@ -87,7 +93,7 @@ def parse_groups(groups: str | Sequence[str]) -> tuple[Band, ...]:
 
 
 def tile(whole: Band, parts: Iterable[Band]) -> bool:
-    """Whether some of the parts, end to end, make up the whole."""
+    """Returns whether some of the parts, end to end, make up the whole."""
     reached = {whole.start}
     for part in sorted(parts):
         if part.start in reached:

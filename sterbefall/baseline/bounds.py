@@ -1,4 +1,4 @@
-"""How far a count may lie from its expectation by chance."""
+"""Computes prediction intervals and z-scores for counts around their expectation."""
 
 import numpy as np
 from scipy import special
@@ -10,7 +10,9 @@ _REACH = 8  # weeks to either side that share an estimate of the spread
 
 
 def count_bounds(expected: Floats, variance: Floats, level: float) -> tuple[Floats, Floats]:
-    """Negative binomial quantiles, or Poisson ones where the variance does not exceed the expectation."""
+    """Returns negative binomial quantiles, or Poisson ones where the variance does not exceed the
+    expectation.
+    """
     tail = (1 - level) / 2
     return _quantile(tail, expected, variance), _quantile(1 - tail, expected, variance)
 
@@ -35,13 +37,16 @@ def _distribution(count: Floats, mean: Floats, variance: Floats) -> Floats:
 
 
 def z_score(counts: Floats, expected: Floats, variance: Floats) -> Floats:
-    """On EuroMOMO's scale: the power 2/3 makes a count nearly normal. NaN where no death is expected."""
+    """Returns the z-score of each count.
+
+    On EuroMOMO's scale: the power 2/3 makes a count nearly normal. NaN where no death is expected.
+    """
     mean = np.where(expected > 0, expected, np.nan)
     return 1.5 * (np.cbrt(np.maximum(counts, 0) / mean) ** 2 - 1) * mean / np.sqrt(variance)
 
 
 def weekly_variance(expected: Floats, errors: Floats) -> Floats:
-    """From the errors [year, week] made on the reference years. Winter's are larger than summer's."""
+    """Estimates each week's variance from the reference years' errors [year, week]. Winter's are larger."""
     squared = np.mean(errors**2, axis=0)
     position = np.arange(len(squared))
     apart = np.abs(position[:, None] - position)
@@ -52,7 +57,8 @@ def weekly_variance(expected: Floats, errors: Floats) -> Floats:
 
 
 def sum_margin(errors: Floats, level: float) -> float:
-    """Half the interval of a sum of weeks, from the errors [year, week] made on the same weeks before.
+    """Returns half the interval of a sum of weeks, from the errors [year, week] made on the same weeks
+    before.
 
     Neighbouring weeks err together, so only whole years count as independent.
     """

@@ -1,4 +1,4 @@
-"""Observed against expected deaths, week by week and summed."""
+"""Compares observed against expected deaths, week by week and summed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,10 @@ _POOR_COVERAGE = 5  # times as many weeks outside the bounds as their level allo
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """One region and age group. `observed` has an array [week] per year, with NaN for an incomplete week."""
+    """Holds observed and expected deaths.
+
+    One region and age group. `observed` has an array [week] per year, with NaN for an incomplete week.
+    """
 
     deaths: Deaths
     group: Band
@@ -37,12 +40,14 @@ def compare(
     settings: BaselineOptions,
     population: Population | None,
 ) -> Comparison:
+    """Sets the observed deaths of one region and age group against the expected ones."""
     expectations = tuple(expect(deaths, group, year, settings, population) for year in years)
     observed = tuple(deaths.weekly(group, year.weeks) for year in expectations)
     return Comparison(deaths, group, expectations, observed)
 
 
 def weekly_table(comparison: Comparison) -> pd.DataFrame:
+    """Tabulates the observed, expected and excess deaths by week."""
     week, expected, lower, upper, variance = (
         np.concatenate([getattr(year, name) for year in comparison.years])
         for name in ("weeks", "expected", "lower", "upper", "variance")
@@ -68,7 +73,7 @@ def weekly_table(comparison: Comparison) -> pd.DataFrame:
 
 
 def past_table(comparison: Comparison) -> pd.DataFrame:
-    """The robust method's reference weeks, and whether it set them aside."""
+    """Tabulates the robust method's reference weeks, and whether it set them aside."""
     fits = [year.fit for year in comparison.years if year.fit]
     week = np.unique(np.concatenate([fit.weeks for fit in fits] or [np.zeros(0, int)]))
     # Where several years have judged a week, the last knew most.
@@ -85,12 +90,15 @@ def past_table(comparison: Comparison) -> pd.DataFrame:
 
 
 def percent(excess: ArrayLike, expected: ArrayLike) -> Floats:
-    """NaN where no death is expected. Not even a lower bound can lie more than 100% below."""
+    """Returns the excess as a percentage of the expected deaths (the P-score).
+
+    NaN where no death is expected. Not even a lower bound can lie more than 100% below.
+    """
     return np.maximum(100 * np.asarray(excess) / np.where(np.asarray(expected) > 0, expected, np.nan), -100)
 
 
 def summed(comparison: Comparison, first: int, last: int, settings: BaselineOptions) -> dict[str, object]:
-    """The excess of the complete weeks from `first` to `last`."""
+    """Returns the excess of the complete weeks from `first` to `last`."""
     spans = [(year.weeks >= first) & (year.weeks <= last) for year in comparison.years]
     used = [span & ~np.isnan(counts) for span, counts in zip(spans, comparison.observed, strict=True)]
     complete = int(sum(chosen.sum() for chosen in used))
@@ -119,7 +127,7 @@ def summed(comparison: Comparison, first: int, last: int, settings: BaselineOpti
 def expected_sum(
     parts: list[tuple[Expectation, np.ndarray]], settings: BaselineOptions
 ) -> tuple[float, float, float]:
-    """The sum over the chosen weeks of each year, with its lower and upper bound."""
+    """Sums the expected deaths over the chosen weeks of each year, with a lower and an upper bound."""
     expected = float(sum(year.expected[chosen].sum() for year, chosen in parts))
     variance = float(sum(year.variance[chosen].sum() for year, chosen in parts))
     margin = 0.0
@@ -134,7 +142,7 @@ def expected_sum(
 
 
 def coverage_notes(comparisons: Sequence[Comparison], settings: BaselineOptions) -> tuple[Note, ...]:
-    """Says so where Poisson bounds would have been broken far too often in the reference years."""
+    """Returns a note where Poisson bounds would have been broken far too often in the reference years."""
     if settings.bounds != "poisson" or settings.method == "robust":
         return ()
     reach = special.ndtri((1 + settings.level) / 2)

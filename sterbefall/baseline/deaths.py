@@ -1,4 +1,4 @@
-"""What the baselines start from: one region's deaths by day and age, and its population."""
+"""Defines what the baselines start from: one region's deaths by day and age, and its population."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,10 @@ NO_REGION = "all"
 
 @dataclass(frozen=True, eq=False)
 class Deaths:
-    """NaN is a count that is not known. A weekly count is spread evenly over its days."""
+    """Holds one region's deaths by day and age band.
+
+    NaN is a count that is not known. A weekly count is spread evenly over its days.
+    """
 
     region: str
     first_day: int
@@ -24,15 +27,20 @@ class Deaths:
 
     @classmethod
     def from_weeks(cls, region: str, first_week: int, counts: Floats) -> "Deaths":
+        """Builds daily deaths, without ages, from weekly counts."""
         daily = np.repeat(counts / 7, 7)
         return cls(region, monday_of(first_week), daily, np.empty((len(daily), 0)), ())
 
     def until(self, last_day: int) -> "Deaths":
+        """Returns a copy that is cut off at a day."""
         keep = max(last_day + 1 - self.first_day, 0)
         return replace(self, total=self.total[:keep], by_age=self.by_age[:keep])
 
     def count(self, group: Band, days: Ints, weights: Floats | None = None) -> Floats:
-        """The group's deaths on each day, in the shape of `days`. `weights` has one entry per band."""
+        """Returns the group's deaths on each day, in the shape of `days`.
+
+        `weights` has one entry per band.
+        """
         inside = (days >= self.first_day) & (days < self.first_day + len(self.total))
         rows = days[inside] - self.first_day
         weights = np.ones(len(self.bands)) if weights is None else weights
@@ -46,7 +54,7 @@ class Deaths:
         return counts
 
     def weekly(self, group: Band, weeks: Ints) -> Floats:
-        """NaN for a week with an unknown day."""
+        """Returns an age group's deaths by week, with NaN for a week that has an unknown day."""
         # Rounding undoes what spreading a week over its days did to the last bits.
         return self.count(group, days_of(weeks)).sum(axis=-1).round(6)
 
@@ -65,12 +73,13 @@ class Deaths:
 
     @property
     def of_region(self) -> str:
+        """Returns " of REGION" for a message, or nothing if the region has no name."""
         return "" if self.region == NO_REGION else f" of {self.region}"
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """One region's inhabitants at 1 January. NaN is a count that is not known."""
+    """Holds one region's inhabitants at 1 January. NaN is a count that is not known."""
 
     region: str
     years: tuple[int, ...]
@@ -79,5 +88,5 @@ class Population:
 
 
 def days_of(weeks: Ints) -> Ints:
-    """Adds an axis of seven days."""
+    """Returns the days of each week, along a new axis of length seven."""
     return monday_of(weeks)[..., None] + np.arange(7)

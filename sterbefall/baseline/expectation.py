@@ -1,4 +1,4 @@
-"""The expected deaths of one region and age group in one year."""
+"""Computes the expected deaths of one region and age group in one year."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -34,7 +34,7 @@ _NONE = 1e-6  # deaths; zero but for rounding
 
 @dataclass(frozen=True, eq=False)
 class Expectation:
-    """The arrays run over the ISO weeks of one year."""
+    """Holds the expected deaths and their bounds. The arrays run over the ISO weeks of one year."""
 
     weeks: Ints
     expected: Floats
@@ -51,12 +51,13 @@ class Expectation:
 
 
 class NoExpectation(InputError):
-    """The method's answer cannot be right."""
+    """Signals that the method's expected deaths cannot be right."""
 
 
 def expect(
     deaths: Deaths, group: Band, year: int, settings: BaselineOptions, population: Population | None = None
 ) -> Expectation:
+    """Computes one year's expected deaths and their bounds by the chosen method."""
     series = Series(deaths, group, settings, population)
     return _robust(series, year) if settings.method == "robust" else _by_week_of_year(series, year)
 

@@ -1,4 +1,4 @@
-"""The baselines. Each turns the reference years' counts [year, week] into an expectation."""
+"""Defines the baseline methods. Each turns the reference years' counts [year, week] into expected deaths."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,6 +30,7 @@ def _smoother(size: int, span: float, degree: int) -> Floats:
 
 
 def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    """Returns the expected deaths by Vienna's method: a level, spread over the weeks by a seasonal pattern."""
     weeks = counts.shape[1]
     medians = np.median(counts, axis=0)
     # Three years in a row give January and December their neighbours.
@@ -42,10 +43,12 @@ def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
 
 
 def median(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    """Returns each week's median over the reference years."""
     return np.median(counts, axis=0)
 
 
 def regression(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
+    """Predicts the year's deaths from a regression on trend and season (a Serfling-type model)."""
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -66,6 +69,8 @@ def _trend_and_season(years_ahead: int, weeks: int) -> Floats:
 
 @dataclass(frozen=True)
 class Method:
+    """Describes one baseline method."""
+
     predict: Callable[[Floats, Ints, int, int], Floats] | None  # None for robust.py, which fits the series
     years: int  # how many reference years it takes unless told
     title: str

@@ -22,7 +22,7 @@ _OLDEST = Band(100, OPEN)  # too few people for a weight per year of age
 
 
 class TooFewYears(InputError):
-    """The deaths do not cover the reference years."""
+    """Signals that the deaths do not cover the reference years."""
 
     def __init__(self, message: str, covered: tuple[int, ...]) -> None:
         super().__init__(message)
@@ -30,7 +30,7 @@ class TooFewYears(InputError):
 
 
 def parse_years(value: float | str | Iterable[float], option: str) -> tuple[int, ...]:
-    """Such as 2020, "2015-2019,2022" or a list."""
+    """Parses years given as 2020, as "2015-2019,2022" or as a list."""
     items = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
     years: set[int] = set()
     for item in items:
@@ -46,7 +46,7 @@ def parse_years(value: float | str | Iterable[float], option: str) -> tuple[int,
 
 
 def name_years(years: Iterable[int], dash: str = "-") -> str:
-    """Such as 2015-2019, 2022."""
+    """Writes years as ranges, such as "2015-2019, 2022"."""
     ordered = np.array(sorted(years))
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return ", ".join(f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run))
@@ -54,7 +54,7 @@ def name_years(years: Iterable[int], dash: str = "-") -> str:
 
 @cache
 def same_dates(year: int, earlier: int) -> Ints:
-    """[week, day]: the days of an earlier year that bear the dates of this year's ISO weeks."""
+    """Returns the days [week, day] of an earlier year that bear the dates of this year's ISO weeks."""
     days = days_of(np.array(weeks_of_year(year)))
     return np.array([[to_day(_years_back(to_date(day), year - earlier)) for day in week] for week in days])
 
@@ -67,7 +67,10 @@ def _years_back(date: dt.date, years: int) -> dt.date:
 
 
 def same_numbers(year: int, earlier: int) -> Ints:
-    """[week, day]: an earlier year's weeks of the same number. Week 52 stands in for a missing 53."""
+    """Returns the days [week, day] of an earlier year's weeks by number.
+
+    Week 52 stands in for a missing 53.
+    """
     weeks = np.array(weeks_of_year(earlier))
     return days_of(weeks[np.minimum(np.arange(len(weeks_of_year(year))), len(weeks) - 1)])
 
@@ -84,7 +87,7 @@ def fill_unknown(counts: Floats) -> Floats:
 def age_weights(
     population: Population, bands: tuple[Band, ...], earlier: int, year: int, age_at: str
 ) -> Floats:
-    """One weight per band."""
+    """Returns a weight per age band that carries an earlier year's deaths over to this year's population."""
     counts = np.stack([_inhabitants(population, earlier), _inhabitants(population, year)])
     own = _ratios(population, counts, bands)
     if age_at == "start-of-year":
@@ -94,6 +97,7 @@ def age_weights(
 
 
 def overall_weight(population: Population, earlier: int, year: int) -> float:
+    """Returns the population weight of an earlier year for all ages together."""
     return float(age_weights(population, (ALL,), earlier, year, "start-of-year")[0])
 
 

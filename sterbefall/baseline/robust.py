@@ -1,4 +1,4 @@
-"""The deaths of an ordinary week, from earlier weeks with their waves set aside.
+"""Estimates the deaths of an ordinary week by a robust regression that sets past waves aside.
 
 log(mean) = trend + season + a level that wanders. Around that mean a count varies by Poisson noise and by
 a relative `spread`, which neighbouring weeks partly share. docs/expected.md gives the reasons.
@@ -34,7 +34,10 @@ _ROUNDS = 10
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The arrays run over the past weeks."""
+    """Holds the fitted regression.
+
+    The arrays run over the past weeks.
+    """
 
     weeks: Ints
     counts: Floats
@@ -46,7 +49,7 @@ class Fit:
     covariance: Floats  # of the coefficients
 
     def predict(self, weeks: Ints) -> tuple[Floats, Floats]:
-        """For later weeks: the expected deaths, and the covariance [week, week] of counts around them."""
+        """Predicts later weeks: the expected deaths, and the covariance [week, week] of counts around them."""
         design = _design(weeks, self.weeks)
         dropped = (1 - _DAMPING) * design[:, _TREND] * self.coefficients[_TREND]
         design[:, _TREND] *= _DAMPING
@@ -62,7 +65,7 @@ class Fit:
 
 
 def fit(weeks: Ints, counts: Floats) -> Fit:
-    """Takes turns at fitting the model and at setting aside what lies far from it. `weeks` may have gaps."""
+    """Fits the regression, in turn estimating it and setting outliers aside. `weeks` may have gaps."""
     design = _design(weeks, weeks)
     ordinary = np.full(len(weeks), max(counts.mean(), 1 / len(weeks)))
     aside, spread = np.zeros(len(weeks), bool), _FIRST_SPREAD

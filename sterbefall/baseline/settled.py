@@ -1,4 +1,4 @@
-"""A register's complete weeks, so that reports still to come are not taken for a deficit."""
+"""Selects a register's complete weeks, so that reports still to come are not taken for a deficit."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ _NEVER_SETTLED = 10  # the newest weeks, which a pause in reporting may have hit
 def settled_deaths(
     register: Register, keep: NDArray[np.bool_], day: int, region: str
 ) -> tuple[pd.DataFrame, Note]:
-    """The region's rows `keep`, summed by Monday and any age, in the weeks settled by its own delays."""
+    """Returns the region's rows `keep`, summed by Monday and any age, in the weeks settled by its own delays."""
     name, of_region = register.origin.name, "" if region == NO_REGION else f" of {region}"
     if not keep.any():
         raise InputError(f"{name} has no report{of_region} before the as-of date. Give earlier years.")

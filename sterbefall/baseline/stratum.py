@@ -1,4 +1,4 @@
-"""One region and age group with its options: which reference years it has, and their weighted deaths."""
+"""Chooses the reference years of a stratum (one region and age group), and weights their deaths."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +19,8 @@ from sterbefall.weeks import to_date, weeks_of_year
 
 @dataclass(frozen=True)
 class BaselineOptions:
+    """Holds the choice of baseline method, reference years and bounds."""
+
     method: str = "vienna"
     reference_years: tuple[int, ...] | None = None
     bounds: str = "poisson"
@@ -36,14 +38,14 @@ class BaselineOptions:
             raise InputError(f"Give at least {FEWEST_YEARS} reference years, such as 2015-2019.")
 
     def before(self, year: int) -> "BaselineOptions":
-        """For an earlier year. No year is its own reference, so it takes the chosen years before it."""
+        """Returns the options for an earlier year, with only the chosen reference years that precede it."""
         chosen = self.reference_years
         return replace(self, reference_years=chosen and tuple(other for other in chosen if other < year))
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One region and age group."""
+    """Holds the data and options of one stratum: a region and an age group."""
 
     deaths: Deaths
     group: Band
@@ -52,10 +54,11 @@ class Series:
 
     @property
     def subject(self) -> str:
+        """Names the stratum's deaths at the start of a message."""
         return f"The deaths{self.deaths.of_region}" + ("" if self.group == ALL else f" aged {self.group}")
 
     def count(self, days: Ints, earlier: int, year: int) -> Floats:
-        """[week, day]: an earlier year's deaths, carried over to the population of `year`."""
+        """Returns an earlier year's deaths [week, day], carried over to the population of `year`."""
         deaths, population = self.deaths, self.population
         if population is None or METHODS[self.settings.method].plain:
             return deaths.count(self.group, days)
@@ -66,11 +69,13 @@ class Series:
 
 
 def cut_for(settings: BaselineOptions) -> Callable[[int, int], Ints]:
+    """Returns the function that aligns an earlier year's weeks, by week number or by date."""
     by_number = METHODS[settings.method].plain or settings.method == "robust"
     return reference.same_numbers if by_number else reference.same_dates
 
 
 def wanted_years(settings: BaselineOptions, year: int) -> tuple[int, ...]:
+    """Returns the reference years that are asked for, whether or not the data cover them."""
     wanted = settings.reference_years or tuple(range(year - METHODS[settings.method].years, year))
     if max(wanted) >= year:
         raise InputError(f"The reference years {name_years(wanted)} must all lie before {year}.")
@@ -80,7 +85,10 @@ def wanted_years(settings: BaselineOptions, year: int) -> tuple[int, ...]:
 def covered_years(
     series: Series, wanted: Sequence[int], year: int
 ) -> tuple[tuple[int, ...], dict[int, Ints]]:
-    """With each year's unknown days. Years that the user chose must all be there; usual ones need not."""
+    """Returns the reference years that the data cover.
+
+    With each year's unknown days. Years that the user chose must all be there; usual ones need not.
+    """
     days = {earlier: cut_for(series.settings)(year, earlier) for earlier in wanted}
     unknown = {y: own[np.isnan(series.deaths.count(series.group, own))] for y, own in days.items()}
     covered = tuple(earlier for earlier in wanted if len(unknown[earlier]) <= MOST_UNKNOWN_DAYS)
@@ -95,7 +103,10 @@ def covered_years(
 
 
 def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note, ...]]:
-    """From the first year that the deaths and the population cover. A later year gives what weeks it has."""
+    """Returns the reference years of the robust method.
+
+    From the first year that the deaths and the population cover. A later year gives what weeks it has.
+    """
     wanted = wanted_years(series.settings, year)
     covered, unknown = covered_years(series, wanted, year)
     first = covered[0]
@@ -109,6 +120,7 @@ def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note
 
 
 def fewer_note(series: Series, lacking: set[int], year: int, rest: str) -> Note:
+    """Makes the note that some reference years are missing."""
     return Note(
         "fewer-reference-years",
         {"subject": series.subject, "lacking": name_years(lacking), "year": year, "basis": rest},
@@ -116,6 +128,7 @@ def fewer_note(series: Series, lacking: set[int], year: int, rest: str) -> Note:
 
 
 def filled_note(series: Series, days: Ints, year: int) -> Note:
+    """Makes the note that unknown days of a reference year were imputed."""
     return Note(
         "reference-days-filled",
         {"subject": series.subject, "days": len(days), "year": int(year), "first": str(to_date(days[0]))},

@@ -1,1 +1,1 @@
-"""The numbers of a weekly publication, in no language, and their record."""
+"""Computes the numbers of a weekly publication, in no language, and their record."""

@@ -1,4 +1,4 @@
-"""The editions that were published, and what follows from reading them side by side."""
+"""Compares the published editions: their figures, their revisions and the coverage of their intervals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ _COMPARED = ["expected", "band_lower", "band_upper"]
 
 @dataclass(frozen=True, eq=False)
 class Entry:
+    """Holds one edition of the archive."""
+
     folder: str  # its name in the archive, such as 2020-12-15 or 2020-12-15-correction-1
     edition: Edition
     files: tuple[str, ...]  # the names in the folder
@@ -23,7 +25,7 @@ class Entry:
 
 
 def figures(entries: Sequence[Entry]) -> pd.DataFrame:
-    """Every figure ever published: a row for each edition and week, of the total and of each group."""
+    """Tabulates every figure ever published: a row for each edition and week, of the total and of each group."""
     columns = ["by", "group", "as_of", "week", "iso_week", "lag", *_PUBLISHED, *_COMPARED, "verdict"]
     tables = {
         entry.folder: pd.concat([_with_band(entry.edition), entry.edition.groups])
@@ -43,7 +45,10 @@ def _with_band(edition: Edition) -> pd.DataFrame:
 
 
 def revisions(edition: Edition, last: Edition) -> Revisions:
-    """Both are masked, so a difference can give nothing away."""
+    """Compares an edition with the one before.
+
+    Both must be masked, so that no difference discloses a count.
+    """
     before = _with_band(last).set_axis(last.estimated_weeks)
     previous = before.reindex(columns=[*_PUBLISHED, "band_lower", "band_upper"]).add_prefix("previous_")
     estimate = edition.table["estimate"].set_axis(edition.estimated_weeks)
@@ -52,7 +57,10 @@ def revisions(edition: Edition, last: Edition) -> Revisions:
 
 
 def coverage(edition: Edition, entries: Sequence[Entry], settled_after: int) -> pd.DataFrame:
-    """How often published intervals held the count of today. Empty until the headline's can be judged."""
+    """Measures how often published intervals held the count of today.
+
+    Empty until the headline's can be judged.
+    """
     standing = [e.edition for e in entries if not e.corrected_by and e.edition.as_of < edition.as_of]
     # An interval at another level, or for another longest delay, made another promise.
     promise = edition.level, edition.options["max_delay"]
@@ -78,5 +86,6 @@ def coverage(edition: Edition, entries: Sequence[Entry], settled_after: int) -> 
 
 
 def has_same_figures(one: Edition, other: Edition) -> bool:
+    """Returns whether two editions have the same figures."""
     ours, theirs = (to_rows(figures([Entry("", edition, ())])) for edition in (one, other))
     return ours == theirs

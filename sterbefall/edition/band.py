@@ -1,4 +1,4 @@
-"""The expected band as it could be known on the as-of day."""
+"""Computes the expected band as it could be known on the as-of day."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -29,20 +29,22 @@ _NEAREST = 26  # weeks whose ages stand in for those of a week that has none
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class ExpectedRange:
+    """Holds the expected deaths by week, with the range in which an ordinary week's count lies."""
+
     table: pd.DataFrame  # expected, band_lower and band_upper by week, for the years that have a band
     years: dict[int, Expectation]
-    settings: BaselineOptions
+    options: BaselineOptions
 
     def summed(self, first: int, last: int, level: float) -> tuple[float, float, float]:
-        """The expected deaths of some weeks of one year, with their lower and upper bound."""
+        """Returns the expected deaths of some weeks of one year, with their lower and upper bound."""
         year = self.years[year_of(first)]
         chosen = (first <= year.weeks) & (year.weeks <= last)
-        return expected_sum([(year, chosen)], replace(self.settings, level=level))
+        return expected_sum([(year, chosen)], replace(self.options, level=level))
 
 
 def completed_counts(triangle: Triangle, nowcast: pd.Series) -> pd.Series:
-    """By week: the nowcast where there is one, and else the count with what is usually still to come."""
+    """Returns weekly deaths: the nowcast where there is one, else the count plus the usual late reports."""
     share = completeness(triangle)
     scaled = triangle.reported / np.where(share >= _LEAST_COMPLETE, share, np.nan)
     counts = pd.Series(scaled.clip(0), triangle.first_week + np.arange(triangle.length))
@@ -50,12 +52,13 @@ def completed_counts(triangle: Triangle, nowcast: pd.Series) -> pd.Series:
 
 
 def weekly_history(history: Deaths, group: ages.Band, last_week: int) -> pd.Series:
+    """Returns an age group's weekly deaths in the history, without the incomplete weeks."""
     span = np.arange(weeks.week_of(history.first_day), last_week + 1)
     return pd.Series(history.weekly(group, span), span).dropna()
 
 
 def mismatch(counts: pd.Series, history: pd.Series, open_from: int) -> float | None:
-    """The history's size relative to the register's, if it is too far off to be of the same area."""
+    """Returns the history's size relative to the register's, if it is too far off to be of the same area."""
     counts = counts.dropna()
     shared = counts.index.intersection(history.index[history.index < open_from])
     if len(shared) >= _FEWEST_SHARED:
@@ -69,7 +72,7 @@ def mismatch(counts: pd.Series, history: pd.Series, open_from: int) -> float | N
 
 
 def as_deaths(counts: pd.Series, group: ages.Band, sources: Sequence[Deaths | None]) -> Deaths:
-    """The weekly counts of an age group, divided by age as in the first source that has ages.
+    """Returns the weekly counts of an age group, divided by age as in the first source that has ages.
 
     A week that no source knows is divided like the nearest weeks that one does.
     """
@@ -99,27 +102,30 @@ def expected_band(
     group: ages.Band,
     first_week: int,
     last_week: int,
-    settings: BaselineOptions,
+    options: BaselineOptions,
     population: Population | None,
-) -> Band:
-    """Raises TooFewYears where the newest week has no band. An earlier year without one is passed over."""
+) -> ExpectedRange:
+    """Computes the expected range for a span of weeks.
+
+    Raises TooFewYears where the newest week has no band. An earlier year without one is passed over.
+    """
     first_year, year = year_of(first_week), year_of(last_week)
-    years = {year: expect(deaths, group, year, settings, population)}
+    years = {year: expect(deaths, group, year, options, population)}
     if first_year < year:
         with suppress(InputError):  # the deaths or the population do not reach back far enough
             years = {
-                first_year: expect(deaths, group, first_year, settings.before(first_year), population),
+                first_year: expect(deaths, group, first_year, options.before(first_year), population),
                 **years,
             }
     frames = [
         pd.DataFrame({"expected": one.expected, "band_lower": one.lower, "band_upper": one.upper}, one.weeks)
         for one in years.values()
     ]
-    return Band(pd.concat(frames).loc[first_week:last_week], years, settings)
+    return ExpectedRange(pd.concat(frames).loc[first_week:last_week], years, options)
 
 
 def earlier_years(counts: pd.Series, shown: Sequence[int]) -> pd.DataFrame:
-    """By week: the counts of the same week number in the years before, and Destatis's median of them."""
+    """Returns, by week, the counts of the same week number in earlier years, and Destatis's median of them."""
     distances, found = range(1, METHODS["median"].years + 1), []
     for year in sorted(set(map(year_of, shown))):
         same = {f"before_{back}": weeks.week_of(same_numbers(year, year - back)[:, 0]) for back in distances}
@@ -130,4 +136,5 @@ def earlier_years(counts: pd.Series, shown: Sequence[int]) -> pd.DataFrame:
 
 
 def year_of(week: int) -> int:
+    """Returns the ISO year of a week."""
     return int(weeks.iso_label(week)[:4])

@@ -1,4 +1,7 @@
-"""All numbers of one week's publication. Series and frames "by week" have the weeks of weeks.py as index."""
+"""Defines all numbers of one week's publication.
+
+Series and frames "by week" have the weeks of weeks.py as index.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,13 +20,15 @@ from sterbefall.nowcasting.berlin.parameters import Parameters
 
 @dataclass(frozen=True)
 class Correction:
+    """Marks an edition as the correction of an earlier one, and gives the reason."""
+
     number: int  # 1 for the first correction of its data date
     reason: str = ""  # in the office's words, if it gave any
 
 
 @dataclass(frozen=True, eq=False)
 class Revisions:
-    """What has become of the figures of the edition before."""
+    """Records what has become of the figures of the edition before."""
 
     as_of: int  # of that edition
     # A row for each of its weeks: week, iso_week, previous_reported, previous_estimate, previous_lower,
@@ -34,7 +39,10 @@ class Revisions:
 
 @dataclass(frozen=True, eq=False)
 class Edition:
-    """The first release did not record the fields that have a default. A masked number is NaN."""
+    """Holds all numbers of one week's publication.
+
+    The first release did not record the fields that have a default. A masked number is NaN.
+    """
 
     source: Mapping[str, Any]  # the input's name, sha256, skipped_rows, and whether it is simulated
     package_version: str
@@ -73,31 +81,38 @@ class Edition:
 
     @property
     def simulated(self) -> bool:
+        """Returns whether the register is simulated."""
         return self.source["simulated"]
 
     @property
     def level(self) -> float:
+        """Returns the nominal coverage of the prediction intervals."""
         return self.options["level"]
 
     @property
     def last_week(self) -> int:
+        """Returns the last full week as of the data date."""
         return weeks.last_full_week(self.as_of)
 
     @property
     def estimated_weeks(self) -> Ints:
-        """One for each row of the table."""
+        """Returns the week of each row of the table."""
         return self.last_week - self.table["lag"].to_numpy()
 
     @property
     def curve(self) -> pd.DataFrame:
-        """By week, every estimate: a figure that drew only those of the table would dip where they end."""
+        """Returns every estimate by week.
+
+        A figure that drew only those of the table would dip where they end.
+        """
         rows = self.table if self.older.empty else pd.concat([self.older, self.table])
         return rows.set_axis(self.last_week - rows["lag"].to_numpy())
 
     @property
     def has_comparison(self) -> bool:
+        """Returns whether the table also has the Berlin method's estimates."""
         return "berlin_estimate" in self.table
 
     def name(self, code: str, by: str = "district") -> str:
-        """What readers call a district or another group."""
+        """Returns the display name of a district or another group."""
         return self.names.get(by, {}).get(code, code)

@@ -1,4 +1,4 @@
-"""The publication's answer to "is that more than usual?": the nowcast against the expected band."""
+"""Estimates excess deaths by comparing the nowcast with the expected range."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ from sterbefall.baseline.reference import TooFewYears, parse_years
 from sterbefall.baseline.stratum import BaselineOptions
 from sterbefall.edition import band as excess_band
 from sterbefall.edition import verdict
-from sterbefall.edition.band import Band
+from sterbefall.edition.band import ExpectedRange
 from sterbefall.edition.plain import by_week, from_rows, from_weeks, to_rows
 from sterbefall.edition.verdict import TOO_EARLY
 from sterbefall.errors import check_choice
@@ -38,13 +38,18 @@ _SPAN = ("first_week", "last_week")
 
 @dataclass(frozen=True)
 class LeftOut:
+    """Stands in for the section on excess deaths where it cannot be computed."""
+
     history: Mapping[str, str] | None  # the name and sha256 of its file
     notes: tuple[Note, ...]  # one, which says why there is no section
 
 
 @dataclass(frozen=True, eq=False)
 class Excess:
-    """A record of the first release has no `course`, no verdicts and no sum."""
+    """Holds the excess deaths and the verdicts of an edition.
+
+    A record of the first release has no `course`, no verdicts and no sum.
+    """
 
     table: pd.DataFrame  # a row per estimated week, oldest first
     course: pd.DataFrame  # by week: the band, `count`, the nowcast's `lower` and `upper`, and earlier years
@@ -56,7 +61,7 @@ class Excess:
 
     @property
     def judged(self) -> pd.Series | None:
-        """The row of the newest week that has a verdict."""
+        """Returns the row of the newest week that has a verdict."""
         rows = self.table[self.table["verdict"] != TOO_EARLY] if "verdict" in self.table else self.table[:0]
         return rows.iloc[-1] if len(rows) else None
 
@@ -75,14 +80,16 @@ def assess(
     by_age: Deaths | None = None,
     reference_years: str | Sequence[int] | None = None,
 ) -> Excess | LeftOut:
-    """`draws` is [draw, week], for the total of `weeks`. Those of `averaged` ignore the week's own reports.
+    """Estimates the excess deaths of the nowcast's weeks, and gives each week a verdict.
+
+    `draws` is [draw, week], for the total of `weeks`. Those of `averaged` ignore the week's own reports.
 
     The triangle holds the deaths at `ages`. `by_age` says how they divide, for the population's weights.
     """
     check_choice(baseline, "baseline", METHODS)
     chosen = None if reference_years is None else parse_years(reference_years, "reference_years")
     # In print, a band that is called 99% must not be left in one week of eight, as Poisson bounds are.
-    settings = BaselineOptions(baseline, chosen, bounds="overdispersed")
+    options = BaselineOptions(baseline, chosen, bounds="overdispersed")
     drawn = pd.DataFrame(draws, columns=weeks).sort_index(axis=1)
     source = {"name": history.origin.name, "sha256": history.origin.sha256} if history else None
     counts = excess_band.completed_counts(triangle, drawn.median())
@@ -97,9 +104,7 @@ def assess(
     aged = [by_age, history.deaths if history else None] if population else []
     deaths = excess_band.as_deaths(counts, ages, aged)
     try:
-        band = excess_band.expected_band(
-            deaths, ages, newest - _WEEKS_SHOWN + 1, newest, settings, population
-        )
+        band = excess_band.expected_band(deaths, ages, newest - _WEEKS_SHOWN + 1, newest, options, population)
     except TooFewYears as error:
         facts = {"covered": list(map(int, error.covered)), "chosen": list(chosen or ())}
         return LeftOut(source, (Note("too-few-years", facts | {"message": str(error)}),))
@@ -111,7 +116,7 @@ def assess(
     course = course.join(excess_band.earlier_years(counts, course.index))
     verdicts = verdict.judge(triangle, drawn, band.table, averaged)
     judged = verdicts.index[verdicts["verdict"] != TOO_EARLY]
-    kind = {name: getattr(settings, name) for name in ("method", "bounds", "level")}
+    kind = {name: getattr(options, name) for name in ("method", "bounds", "level")}
     return Excess(
         _table(course, verdicts, band, level),
         course,
@@ -123,7 +128,7 @@ def assess(
     )
 
 
-def _table(course: pd.DataFrame, verdicts: pd.DataFrame, band: Band, level: float) -> pd.DataFrame:
+def _table(course: pd.DataFrame, verdicts: pd.DataFrame, band: ExpectedRange, level: float) -> pd.DataFrame:
     rows = course.loc[verdicts.index]
     excess = [
         _excess(row[["count", "lower", "upper"]], band.summed(week, week, level))
@@ -142,7 +147,7 @@ def _table(course: pd.DataFrame, verdicts: pd.DataFrame, band: Band, level: floa
 
 
 def _since_new_year(
-    counts: pd.Series, drawn: pd.DataFrame, last: int, band: Band, level: float
+    counts: pd.Series, drawn: pd.DataFrame, last: int, band: ExpectedRange, level: float
 ) -> dict[str, Any] | None:
     """Draws that are not joint rise together from week to week, which gives the widest interval."""
     first = calendar.iso_week(excess_band.year_of(last), 1)
@@ -172,6 +177,7 @@ def _excess(nowcast: Sequence[float] | Floats, baseline: Sequence[float]) -> dic
 
 
 def to_record(excess: Excess | LeftOut) -> dict[str, Any]:
+    """Converts the section on excess deaths to JSON values."""
     if isinstance(excess, LeftOut):
         return {"shown": False, "reason": excess.notes[0].published().text, "history": excess.history}
     entry = {
@@ -189,6 +195,7 @@ def to_record(excess: Excess | LeftOut) -> dict[str, Any]:
 
 
 def from_record(entry: dict[str, Any], notes: tuple[Note, ...]) -> Excess | LeftOut:
+    """Restores the section on excess deaths from its JSON values."""
     if not entry["shown"]:
         return LeftOut(entry["history"], tuple(note for note in notes if note.text == entry["reason"]))
     years = {int(year): tuple(earlier) for year, earlier in entry["reference_years"].items()}

@@ -1,4 +1,7 @@
-"""The reasons to hold an edition back. Gaps and cuts are found by the detector; the gate only decides."""
+"""Decides on the reasons to hold an edition back.
+
+Gaps and cuts are found by the detector; the gate only decides.
+"""
 
 from collections.abc import Sequence
 
@@ -24,7 +27,7 @@ _MUST_STAY = 26  # the newest weeks of an edition; an export may drop older ones
 
 
 def export_faults(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> list[Note]:
-    """What is wrong with the export by itself. The method of the edition plays no part."""
+    """Returns what is wrong with the export by itself. The method of the edition plays no part."""
     day, date_notes = choose_as_of(nowcaster.register, as_of)
     holidays = public_holidays(nowcaster.options.holidays)
     notes = [*date_notes, *delivery_notes(nowcaster.triangle(day), allowed_for=True, holidays=holidays)]
@@ -34,7 +37,10 @@ def export_faults(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> list[No
 
 
 def archive_faults(triangle: Triangle, sha256: str, newest: Edition, is_scheduled: bool) -> list[Note]:
-    """What is wrong beside the newest edition. A scheduled run names no date, and expects a new week."""
+    """Returns the faults seen against the newest edition.
+
+    A scheduled run names no date, and expects a new week.
+    """
     if triangle.as_of < newest.as_of:
         date = str(weeks.to_date(newest.as_of))
         return [Note("older-date", {"as_of": str(weeks.to_date(triangle.as_of)), "newest": date})]
@@ -44,6 +50,7 @@ def archive_faults(triangle: Triangle, sha256: str, newest: Edition, is_schedule
 
 
 def nothing_new(newest: Edition) -> Note:
+    """Makes the note that there is nothing to publish beyond the newest edition."""
     return Note("nothing-new", {"edition": str(weeks.to_date(newest.as_of))})
 
 
@@ -67,6 +74,7 @@ def _fallen_counts(triangle: Triangle, last: Edition) -> list[Note]:
 
 
 def hold_back(faults: Sequence[Note], way_out: str) -> None:
+    """Stops the publication with an error if there are faults."""
     if faults:
         reasons = "".join(f"\n  - {note.text}" for note in faults)
         raise HeldBackError(f"The edition is held back.{reasons}\n{way_out}")

@@ -1,4 +1,4 @@
-"""Estimates, expected deaths and verdicts by age, sex, district or any other column."""
+"""Computes estimates, expected deaths and verdicts by age, sex, district or any other column."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -25,13 +25,15 @@ _LAPSED = 52  # weeks without a death, after which a group is no longer listed
 
 @dataclass(frozen=True)
 class Grouping:
+    """Says by which columns an edition is broken down, and what the groups are called."""
+
     by: tuple[str, ...] = ()
     age_groups: tuple[ages.Band, ...] | None = None  # None keeps a file's bands, and groups its single years
     names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column, then code
 
 
 def split(register: Register, grouping: Grouping) -> dict[str, Register]:
-    """For each column, the register with its groups as they are published."""
+    """Returns, for each column, the register with its groups as they are published."""
     renamed = {column: _renamed(register, column, grouping) for column in grouping.by}
     _check_apart({column: list(map(new.get, register.splits[column])) for column, new in renamed.items()})
     return {column: register.grouped(column, new.__getitem__) for column, new in renamed.items()}
@@ -81,7 +83,7 @@ def _check_apart(labels: Mapping[str, Sequence[object]]) -> None:
 def group_table(
     nowcaster: Nowcaster, total: Estimate, registers: Mapping[str, Register], baseline: Mapping[str, Any]
 ) -> pd.DataFrame:
-    """The `groups` of an edition, before masking. In each column they add up to `total`."""
+    """Computes the `groups` of an edition, before masking. In each column they add up to `total`."""
     tables = []
     for column, register in registers.items():
         groups = Nowcaster(register, nowcaster.options).groups(total)

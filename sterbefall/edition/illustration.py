@@ -17,6 +17,8 @@ _UNTUNED_WINDOW = 20
 
 @dataclass(frozen=True, eq=False)
 class Illustration:
+    """Holds the data and the line of one regression of the Berlin method."""
+
     lag: int
     window: int
     offset: int
@@ -31,20 +33,24 @@ class Illustration:
 
     @property
     def window_weeks(self) -> pd.Index:
+        """Returns the weeks to which the line is fitted."""
         return self.counts.index[-self.offset - self.window : -self.offset]
 
     @property
     def value(self) -> float:
+        """Returns the line's prediction for the reports that have arrived."""
         return self.slope * self.arrived + self.intercept
 
     def gives_away(self, below: int) -> bool:
-        """Whether its line rests on a count that is masked, which slope and intercept would let one find."""
+        """Returns whether its line rests on a count that is masked, which slope and intercept would let one
+        find.
+        """
         used = np.append(self.counts.loc[self.window_weeks, ["best", "reported"]], self.arrived)
         return bool(((used != 0) & (np.abs(used) < below)).any())
 
 
 def illustrate(triangle: Triangle, parameters: Parameters | None, mask_below: int) -> Illustration | None:
-    """The newest week whose regression can be shown. Where there is none, an example with a fixed window."""
+    """Picks the newest week whose regression can be shown, or else an example with a fixed window."""
     rules = parameters.rules if parameters else ()
     used = [
         (rule.lag, rule.window, rule.offset, True) for rule in rules if rule.estimator != "moving-average"

@@ -1,4 +1,7 @@
-"""Hides small counts, and all that they could be worked out from. docs/groups.md gives the rules."""
+"""Suppresses small counts (primary suppression) and all that would disclose them (secondary suppression).
+
+docs/groups.md gives the rules.
+"""
 
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -25,7 +28,10 @@ _FROM_LOWER = ["lower", "excess_lower", "excess_percent_lower"]
 
 
 def mask(edition: Edition, below: int = LOWEST_THRESHOLD, last: Edition | None = None) -> Edition:
-    """The edition as it may be published. What the `last` one masked among groups is taken into account."""
+    """Returns the edition as it may be published.
+
+    What the `last` one masked among groups is taken into account.
+    """
     derived = _without_derived(edition, below)
     masked = replace(
         derived,

@@ -1,4 +1,7 @@
-"""An edition as JSON, and back. It holds no time of day or folder: the same input gives the same bytes."""
+"""Writes an edition as JSON and reads it back.
+
+The record holds no time of day or folder, so the same input gives the same bytes.
+"""
 
 import json
 from dataclasses import asdict
@@ -34,6 +37,7 @@ _TABLES = ("older", "groups", "coverage")
 
 
 def to_json(edition: Edition) -> str:
+    """Returns the record of an edition as JSON text."""
     record = {
         "format": FORMAT,
         "version": VERSION,
@@ -84,6 +88,7 @@ def _illustration(shown: Illustration) -> dict[str, Any]:
 
 
 def from_json(text: str | bytes) -> Edition:
+    """Restores an edition from the JSON text of its record."""
     try:
         return _edition(json.loads(text))
     except (KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:

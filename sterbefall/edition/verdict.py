@@ -1,4 +1,4 @@
-"""Whether a week is raised, is not raised, or cannot be judged yet."""
+"""Decides whether a week is raised, is not raised, or cannot be judged yet."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ _NEARLY_ALL = 0.95  # of a week's deaths; with that many usually in, even an ave
 def judge(
     triangle: Triangle, drawn: pd.DataFrame, band: pd.DataFrame, averaged: Sequence[int]
 ) -> pd.DataFrame:
-    """By week. `drawn` has a row per draw and a column per week."""
+    """Returns each week's verdict. `drawn` has a row per draw and a column per week."""
     weeks = drawn.columns.to_numpy()
     bottom, top = band.loc[weeks, ["band_lower", "band_upper"]].to_numpy().T
     reported = triangle.reported_at(triangle.last_week - weeks)
@@ -41,7 +41,7 @@ def judge(
 
 
 def averaged_weeks(estimate: Estimate) -> list[int]:
-    """The weeks whose estimate is a mean of earlier weeks, whatever has been reported for them."""
+    """Returns the weeks whose estimate is a mean of earlier weeks, whatever has been reported for them."""
     if estimate.method == "exponential-smoothing":
         return estimate.weeks.tolist()
     rules = estimate.parameters.rules if estimate.parameters else ()
