@@ -13,7 +13,7 @@ from sterbefall.arrays import Ints
 from sterbefall.edition.gate import export_faults, hold_back
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.files.formats.page import OPEN_END
-from sterbefall.files.options import settle
+from sterbefall.files.options import parse_options
 from sterbefall.files.register.columns import unused
 from sterbefall.files.register.reader import Inspection, inspect_register
 from sterbefall.notes import Note, listed
@@ -90,7 +90,7 @@ def check(
     """
     options.check_names(check, keywords)
     given = take(NowcastOptions, keywords)
-    settings = replace(settle(keywords), skip_bad_rows=True)
+    settings = replace(parse_options(keywords), skip_bad_rows=True)
     outputs = Outputs(out, None, plot, german, data)
     inspection = inspect_register(data, None, settings)
     register = inspection.register

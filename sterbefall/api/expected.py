@@ -20,7 +20,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns.date_forms import week_label
 from sterbefall.files.official.deaths import read_deaths
 from sterbefall.files.official.population import read_population, split_options
-from sterbefall.files.options import Data, PathLike, ReadOptions, settle
+from sterbefall.files.options import Data, PathLike, ReadOptions, parse_options
 from sterbefall.notes import Note
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def expected(
 
     The population carries earlier deaths over to today's inhabitants.
     """
-    settle(reading)
+    parse_options(reading)
     years = parse_years(year, "year")
     reference = None if reference_years is None else parse_years(reference_years, "reference_years")
     settings = BaselineOptions(method, reference, bounds, level, degree, age_at)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from sterbefall.api import options
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.example import example_register, example_temperature
-from sterbefall.files.options import Data, PathLike, settle
+from sterbefall.files.options import Data, PathLike, parse_options
 from sterbefall.files.register.reader import group_columns, read_register
 from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.notes import announce
@@ -85,4 +85,4 @@ def _as_written(paths: list[Path], project: Path) -> str | list[str]:
 
 def _given(reading: dict[str, Any]) -> dict[str, Any]:
     given = {key: value for key, value in reading.items() if value}
-    return given | {"column": settle(reading).column} if "column" in given else given
+    return given | {"column": parse_options(reading).column} if "column" in given else given

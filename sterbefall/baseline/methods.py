@@ -30,7 +30,9 @@ def _smoother(size: int, span: float, degree: int) -> Floats:
 
 
 def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
-    """Returns the expected deaths by Vienna's method: a level, spread over the weeks by a seasonal pattern."""
+    """Returns the expected deaths by Vienna's method: a level, spread over the weeks by a seasonal
+    pattern.
+    """
     weeks = counts.shape[1]
     medians = np.median(counts, axis=0)
     # Three years in a row give January and December their neighbours.

@@ -49,7 +49,9 @@ class Fit:
     covariance: Floats  # of the coefficients
 
     def predict(self, weeks: Ints) -> tuple[Floats, Floats]:
-        """Predicts later weeks: the expected deaths, and the covariance [week, week] of counts around them."""
+        """Predicts later weeks: the expected deaths, and the covariance [week, week] of counts around
+        them.
+        """
         design = _design(weeks, self.weeks)
         dropped = (1 - _DAMPING) * design[:, _TREND] * self.coefficients[_TREND]
         design[:, _TREND] *= _DAMPING

@@ -21,7 +21,9 @@ _NEVER_SETTLED = 10  # the newest weeks, which a pause in reporting may have hit
 def settled_deaths(
     register: Register, keep: NDArray[np.bool_], day: int, region: str
 ) -> tuple[pd.DataFrame, Note]:
-    """Returns the region's rows `keep`, summed by Monday and any age, in the weeks settled by its own delays."""
+    """Returns the region's rows `keep`, summed by Monday and any age, in the weeks settled by its own
+    delays.
+    """
     name, of_region = register.origin.name, "" if region == NO_REGION else f" of {region}"
     if not keep.any():
         raise InputError(f"{name} has no report{of_region} before the as-of date. Give earlier years.")

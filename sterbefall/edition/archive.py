@@ -25,7 +25,9 @@ class Entry:
 
 
 def figures(entries: Sequence[Entry]) -> pd.DataFrame:
-    """Tabulates every figure ever published: a row for each edition and week, of the total and of each group."""
+    """Tabulates every figure ever published: a row for each edition and week, of the total and of each
+    group.
+    """
     columns = ["by", "group", "as_of", "week", "iso_week", "lag", *_PUBLISHED, *_COMPARED, "verdict"]
     tables = {
         entry.folder: pd.concat([_with_band(entry.edition), entry.edition.groups])

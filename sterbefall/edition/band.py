@@ -125,7 +125,9 @@ def expected_band(
 
 
 def earlier_years(counts: pd.Series, shown: Sequence[int]) -> pd.DataFrame:
-    """Returns, by week, the counts of the same week number in earlier years, and Destatis's median of them."""
+    """Returns, by week, the counts of the same week number in earlier years, and Destatis's median of
+    them.
+    """
     distances, found = range(1, METHODS["median"].years + 1), []
     for year in sorted(set(map(year_of, shown))):
         same = {f"before_{back}": weeks.week_of(same_numbers(year, year - back)[:, 0]) for back in distances}

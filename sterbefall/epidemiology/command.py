@@ -15,7 +15,7 @@ from sterbefall.epidemiology.inputs import EXAMPLE, read_epidemic
 from sterbefall.epidemiology.model import chain
 from sterbefall.epidemiology.model.projection import QUANTITIES, Projection, project
 from sterbefall.errors import InputError, check_choice, whole_number
-from sterbefall.files.options import Data, FileOptions, PathLike, settle
+from sterbefall.files.options import Data, FileOptions, PathLike, parse_options
 from sterbefall.files.writing.output import write_table
 from sterbefall.weeks import DateLike, parse_day, to_date
 
@@ -96,7 +96,7 @@ def epidemic(
 
     The series `ages`, `hospital`, `icu` and `deaths` replace assumed probabilities.
     """
-    settle(reading, FileOptions)
+    parse_options(reading, FileOptions)
     weeks = whole_number(weeks, "weeks", 1, _MOST_WEEKS)
     check_choice(method, "method", _METHODS)
     check_choice(bounds, "bounds", _BOUNDS)

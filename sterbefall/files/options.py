@@ -49,7 +49,7 @@ class ReadOptions(FileOptions, total=False):
 
 
 @dataclass(frozen=True)
-class Dialect:
+class ParsedOptions:
     """The options after they have been checked."""
 
     column: Mapping[str, str] = field(default_factory=dict)
@@ -79,9 +79,9 @@ _CHOICES = {
 }
 
 
-def settle(options: Mapping[str, Any], kind: type = ReadOptions) -> Dialect:
+def parse_options(options: Mapping[str, Any], kind: type = ReadOptions) -> ParsedOptions:
     given = {name: value for name, value in options.items() if _known(name, kind) and value is not None}
-    return Dialect(
+    return ParsedOptions(
         column=_columns(given.get("column", {})),
         sheet=_texts(given.get("sheet", ())),
         encoding=_encoding(given["encoding"]) if "encoding" in given else None,

@@ -15,7 +15,7 @@ from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.arrays import Floats
 from sterbefall.errors import InputError, check_choice, whole_number
-from sterbefall.files.options import Data, FileOptions, PathLike, settle
+from sterbefall.files.options import Data, FileOptions, PathLike, parse_options
 from sterbefall.smoothing import forecast as additive
 from sterbefall.smoothing import smoothers
 from sterbefall.smoothing.inputs import read_series
@@ -89,7 +89,7 @@ def trend(
     `data` may also be plain numbers. A forecast continues the series as trend + cycle ± a band that held 80%
     of the errors of such forecasts in its past.
     """
-    settle(reading, FileOptions)
+    parse_options(reading, FileOptions)
     _check_method(method, alpha, window, weights)
     alphas = _alphas(alpha)
     ahead = whole_number(forecast, "forecast", 0, _MOST_STEPS)

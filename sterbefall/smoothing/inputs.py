@@ -18,7 +18,7 @@ from sterbefall.files.official import labels, tables, times
 from sterbefall.files.official.age_counts import tally
 from sterbefall.files.official.cross import TIMES
 from sterbefall.files.official.death_rows import DEATHS
-from sterbefall.files.options import Data, Dialect, FileOptions, settle
+from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_options
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.header import Column, Request, Row
 from sterbefall.files.table.scan import scan
@@ -35,7 +35,7 @@ def read_series(
     data: Data, time: str | None, value: str | None, **reading: Unpack[FileOptions]
 ) -> tuple[Series, tuple[Note, ...]]:
     """`value` names a column, or one of the regions, ages or sexes of a table that has several."""
-    inputs, settings = gather(data), settle(reading, FileOptions)
+    inputs, settings = gather(data), parse_options(reading, FileOptions)
     named = dict(settings.column)
     time = time or named.get("time")
     named.pop("time", None)
@@ -59,7 +59,7 @@ def read_series(
     return series, (*table.notes, *notes, *more)
 
 
-def _first_table(inputs: Inputs, settings: Dialect, named: dict[str, str], time: str | None) -> Found:
+def _first_table(inputs: Inputs, settings: ParsedOptions, named: dict[str, str], time: str | None) -> Found:
     request = tables.request_for(_VALUE, {**named, "date": time} if time else named, "a series")
     found = find_tables(inputs.items[0], settings, replace(request, partly=tuple(request.chosen)))[0]
     return max(found, key=lambda table: (request.fit(table.header), len(table.page.head)))
@@ -111,7 +111,7 @@ def _name_columns(table: Found, named: dict[str, str], time: str | None, value: 
     return named.setdefault("value", header[(numbers or others)[0]])
 
 
-def _read_values(inputs: Inputs, request: Request, settings: Dialect) -> tables.Rows:
+def _read_values(inputs: Inputs, request: Request, settings: ParsedOptions) -> tables.Rows:
     try:
         return tables.read_rows(inputs, request, settings)
     except InputError:

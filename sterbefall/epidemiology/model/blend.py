@@ -1,6 +1,6 @@
 """Continues an observed series: the model's forecast and simple ones, weighted by their past errors.
 
-Arrays are (origin, day), as in hindcast.py. All forecasts start from the newest observed level, and are
+Arrays are (origin, day), as in calibration.py. All forecasts start from the newest observed level, and are
 averaged on the log scale.
 """
 

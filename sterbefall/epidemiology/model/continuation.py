@@ -7,9 +7,9 @@ import numpy as np
 from sterbefall.arrays import Floats
 from sterbefall.epidemiology.model import calibration
 from sterbefall.epidemiology.model.blend import Blend, Observed, blend, damped_forecasts, follow, no_change
+from sterbefall.epidemiology.model.calibration import LEAD_IN, model_paths, observed_days
 from sterbefall.epidemiology.model.cases import weekday_pattern
 from sterbefall.epidemiology.model.chain import Fit
-from sterbefall.epidemiology.model.hindcast import LEAD_IN, model_paths, observed_days
 
 STALE_DAYS = 14  # a series that ends longer before the cases do is not continued
 

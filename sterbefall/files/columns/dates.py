@@ -12,7 +12,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import Cells, Parsed, clean, shown
 from sterbefall.files.columns.date_forms import Reading
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.notes import Note
 
 _CUSTOM = date_forms.CUSTOM
@@ -25,7 +25,7 @@ _CENTRAL_EUROPE = "Europe/Berlin"
 Entry = tuple[str, Reading, int]  # a text, its reading, and the number of its rows
 
 
-def parse_dates(cells: Cells, name: str, settings: Dialect) -> Parsed:
+def parse_dates(cells: Cells, name: str, settings: ParsedOptions) -> Parsed:
     readings = [date_forms.read(clean(text)) for text in cells.texts]
     by_form: dict[str, list[Entry]] = defaultdict(list)
     for text, reading, weight in zip(cells.texts, readings, cells.weights().tolist(), strict=True):

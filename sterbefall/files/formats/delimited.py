@@ -14,7 +14,7 @@ from sterbefall.files.columns.date_forms import is_value
 from sterbefall.files.formats import records
 from sterbefall.files.formats.page import OPEN_END, Block, Plan, Shape, block_of
 from sterbefall.files.formats.records import Record
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.decoding import Decoder, count_lines
 from sterbefall.files.sources.sources import Source
@@ -58,7 +58,7 @@ def _may_vary(date: str) -> bool:
 class TextPage:
     unit = "line"
 
-    def __init__(self, source: Source, settings: Dialect, request: Request) -> None:
+    def __init__(self, source: Source, settings: ParsedOptions, request: Request) -> None:
         self.name = source.name
         self._source = source
         self._decoder = Decoder(source, settings.encoding)

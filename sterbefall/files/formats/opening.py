@@ -13,7 +13,7 @@ from sterbefall.files.formats.delimited import TextPage
 from sterbefall.files.formats.frames import FramePage, ParquetPage
 from sterbefall.files.formats.page import Page, Plan
 from sterbefall.files.formats.sheets import SheetPage, open_sheets
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources.sources import Source
 from sterbefall.files.table.header import Request, Row, key
 from sterbefall.notes import Note
@@ -42,7 +42,7 @@ class Found:
     def titles(self) -> list[str]:
         return [" ".join(filter(None, map(clean, row))) for _, row in self.page.head[: self.at]]
 
-    def plan(self, request: Request, places: dict[str, int], settings: Dialect) -> Plan:
+    def plan(self, request: Request, places: dict[str, int], settings: ParsedOptions) -> Plan:
         kinds = [(places[column.name], column.kind) for column in request.columns if column.name in places]
         return Plan(
             header=self.header,
@@ -55,7 +55,7 @@ class Found:
         )
 
 
-def open_pages(item: Source | pd.DataFrame, settings: Dialect, request: Request) -> list[Page]:
+def open_pages(item: Source | pd.DataFrame, settings: ParsedOptions, request: Request) -> list[Page]:
     if isinstance(item, pd.DataFrame):
         return [FramePage(item)]
     if item.format == "text":
@@ -89,7 +89,7 @@ def find_header(page: Page, request: Request) -> Found:
 
 
 def find_tables(
-    item: Source | pd.DataFrame, settings: Dialect, request: Request
+    item: Source | pd.DataFrame, settings: ParsedOptions, request: Request
 ) -> tuple[list[Found], list[Note]]:
     """The pages that have all required columns."""
     pages = [page for page in open_pages(item, settings, request) if page.head]

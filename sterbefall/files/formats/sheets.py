@@ -146,7 +146,9 @@ class SheetPage:
             for line, cells in enumerate(self._sheet.iter_rows(), start=1):
                 row = margin + [to_text(cell) for cell in cells]
                 if "" in cells and (errors := self._errors.get(line)):
-                    row = [text or "#ERROR!" * (place in errors) for place, text in enumerate(row)]
+                    row = [
+                        "#ERROR!" if not text and place in errors else text for place, text in enumerate(row)
+                    ]
                 yield line, row
 
     @cached_property

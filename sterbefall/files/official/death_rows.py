@@ -11,7 +11,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.formats.opening import MissingColumnError, find_header, open_pages
 from sterbefall.files.official import districts, labels, tables, times
 from sterbefall.files.official.tables import Rows
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register.columns import AGE, COUNT, DATA_DATES, REPORT
 from sterbefall.files.register.layouts import is_triangle
 from sterbefall.files.register.reader import inspect_register
@@ -33,7 +33,7 @@ _REPORT = Column(
 _MOST_SHEETS = 4  # that are opened to tell a register from a published workbook
 
 
-def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: Dialect) -> Rows:
+def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: ParsedOptions) -> Rows:
     """A register is cut at `as_of`, if that is given, and to the wanted regions. A table comes whole."""
     named = settings.column
     if (header := _register_header(inputs, settings)) is None:
@@ -52,7 +52,7 @@ def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, setti
     return from_register(register, as_of, wanted, districts.unread_regions(header, named))
 
 
-def _register_header(inputs: Inputs, settings: Dialect) -> Row | None:
+def _register_header(inputs: Inputs, settings: ParsedOptions) -> Row | None:
     request = Request((_REPORT, *tables.COLUMNS), settings.column)
     for page in open_pages(inputs.items[0], settings, request)[:_MOST_SHEETS]:
         header = find_header(page, request).header if page.head else []
@@ -66,7 +66,7 @@ def _register_header(inputs: Inputs, settings: Dialect) -> Row | None:
     return None
 
 
-def _from_table(inputs: Inputs, settings: Dialect) -> Rows:
+def _from_table(inputs: Inputs, settings: ParsedOptions) -> Rows:
     try:
         table = tables.read_rows(
             inputs, tables.request_for(DEATHS, settings.column, "a table of deaths"), settings

@@ -15,7 +15,7 @@ from sterbefall.files.official.age_counts import tally
 from sterbefall.files.official.death_rows import from_register, read_rows
 from sterbefall.files.official.districts import Wanted
 from sterbefall.files.official.tables import Rows
-from sterbefall.files.options import Data, Dialect, ReadOptions, settle, without_options
+from sterbefall.files.options import Data, ParsedOptions, ReadOptions, parse_options, without_options
 from sterbefall.files.sources.sources import gather
 from sterbefall.notes import Note
 from sterbefall.register import Origin, Register
@@ -39,7 +39,7 @@ def read_deaths(
 ) -> tuple[list[Deaths], tuple[Note, ...]]:
     """One series for each region asked for, or for each in a table, or for a whole register."""
     names = _names(region)
-    source = read_rows(gather(data), None, Wanted(names, for_population), settle(reading))
+    source = read_rows(gather(data), None, Wanted(names, for_population), parse_options(reading))
     found = _by_region(source.frame, names, source.origin.name)
     return found, _notes(source, found)
 
@@ -48,7 +48,7 @@ def read_deaths(
 def read_history(data: Data, as_of: int, region: str | None = None) -> History:
     """One region, without anything that the file dates in the week of `as_of` or later."""
     names = _names(region)
-    source = read_rows(gather(data), as_of, Wanted(names), Dialect())
+    source = read_rows(gather(data), as_of, Wanted(names), ParsedOptions())
     name, regions = source.origin.name, source.frame["region"].unique()
     if region is None and len(regions) > 1:
         raise InputError(

@@ -12,7 +12,7 @@ from sterbefall.baseline.deaths import NO_REGION, Population
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels, tables
 from sterbefall.files.official.age_counts import tally
-from sterbefall.files.options import Data, ReadOptions, settle
+from sterbefall.files.options import Data, ReadOptions, parse_options
 from sterbefall.files.sources.sources import gather
 from sterbefall.files.table.header import Column
 from sterbefall.notes import Note
@@ -23,7 +23,7 @@ _POPULATION = Column("population", "integer", _HEADERS, blank=True)
 
 def split_options(reading: Any) -> tuple[Any, Any]:
     """Those for the deaths, and those for the population, whose columns are population_date and so on."""
-    named = settle(reading).column
+    named = parse_options(reading).column
     theirs = {
         name.removeprefix("population_"): text
         for name, text in named.items()
@@ -37,7 +37,7 @@ def read_population(
     data: Data, regions: Sequence[str], **reading: Unpack[ReadOptions]
 ) -> tuple[list[Population], tuple[Note, ...]]:
     """One population for each of the regions."""
-    settings = settle(reading)
+    settings = parse_options(reading)
     request = tables.request_for(_POPULATION, settings.column, "a population", "population_")
     try:
         table = tables.read_rows(gather(data), request, settings)

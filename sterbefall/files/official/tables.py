@@ -17,7 +17,7 @@ from sterbefall.files.formats.opening import find_header
 from sterbefall.files.formats.page import Page
 from sterbefall.files.official import cross, labels, times
 from sterbefall.files.official.cross import TIMES
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register.columns import DEATH
 from sterbefall.files.sources.sources import Inputs
 from sterbefall.files.table.faults import Faults
@@ -75,7 +75,7 @@ def _long_page(page: Page, request: Request) -> Page | None:
     return cross.long_rows(page, request) or (page if is_timed else None)
 
 
-def read_rows(inputs: Inputs, request: Request, settings: Dialect) -> Rows:
+def read_rows(inputs: Inputs, request: Request, settings: ParsedOptions) -> Rows:
     """Without a column of counts there is no `count`."""
     cells, value = scan(inputs, request, settings), request.columns[-1]
     if not set(TIMES) & set(cells.cells):
@@ -94,7 +94,7 @@ def read_rows(inputs: Inputs, request: Request, settings: Dialect) -> Rows:
     return rows
 
 
-def _typed(cells: Scan, request: Request, settings: Dialect) -> Rows:
+def _typed(cells: Scan, request: Request, settings: ParsedOptions) -> Rows:
     value, blank = request.columns[-1], Cells([""], np.zeros(len(cells.lines), np.uint8))
     timed = Cells.combined([cells.cells.get(name, blank) for name in TIMES], lambda *texts: "\0".join(texts))
     whens = pd.DataFrame([times.when(*text.split("\0")[:4]) for text in timed.texts])
@@ -204,7 +204,7 @@ def _labelled(frame: pd.DataFrame, cells: Scan) -> pd.DataFrame:
 def _band(age: str, width: str) -> str:
     if age.isdecimal() and width.isdecimal() and int(width) > 1:
         return f"{age} bis unter {int(age) + int(width)}"
-    return age + "+" * (age.isdecimal() and width == "+")
+    return f"{age}+" if age.isdecimal() and width == "+" else age
 
 
 def _only_totals(rows: Rows) -> Rows:

@@ -7,7 +7,7 @@ from itertools import chain
 
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import clean
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
 from sterbefall.files.table.scan import Part
 from sterbefall.notes import Note
@@ -99,7 +99,7 @@ PIECES = {
 }
 
 
-def request_for(by: Sequence[str], settings: Dialect) -> tuple[Request, dict[str, str]]:
+def request_for(by: Sequence[str], settings: ParsedOptions) -> tuple[Request, dict[str, str]]:
     """The columns to read, and for each name in `by` that of its column."""
     groups = {name: _group_column(name) for name in by}
     usual = (DEATH, REPORT, DISTRICT, COUNT, SIMULATED, SEX, AGE_GROUP, DELAY, *chain(*PIECES.values()))

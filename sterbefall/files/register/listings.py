@@ -6,7 +6,7 @@ import numpy as np
 from sterbefall.arrays import Ints
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register.days import Days
 from sterbefall.files.register.snapshots import CUMULATIVE
 from sterbefall.files.table.scan import Scan
@@ -21,7 +21,7 @@ def follow_cells(
     count: Ints,
     keep: Mask,
     layout: str,
-    settings: Dialect,
+    settings: ParsedOptions,
 ) -> tuple[Ints, Mask, str]:
     """`columns` are the known categories, and the others. Counts listed only on a change become reports."""
     at = np.flatnonzero(keep & ((layout == "snapshots") | (days.death > days.death[keep].max() - _RECENT)))

@@ -10,7 +10,7 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.arrays import Ints
 from sterbefall.files.formats.opening import find_header, open_pages
-from sterbefall.files.options import Data, Dialect, ReadOptions, settle
+from sterbefall.files.options import Data, ParsedOptions, ReadOptions, parse_options
 from sterbefall.files.register import counts, repeats, snapshots
 from sterbefall.files.register.columns import AGE, BIRTHS, DISTRICT, SEX, request_for
 from sterbefall.files.register.rows import Rows, read_rows
@@ -45,12 +45,12 @@ def read_register(
     **reading: Unpack[ReadOptions],
 ) -> Register:
     """`week_start` is the weekday on which the user has said that weeks begin, with 0 for Monday."""
-    return inspect_register(data, by, settle(reading), week_start).register
+    return inspect_register(data, by, parse_options(reading), week_start).register
 
 
 def group_columns(data: Data | Inputs, **reading: Unpack[ReadOptions]) -> tuple[str, ...]:
     """Those of age, sex and district that the first table has. Of a pipe, pass what `gather` gives."""
-    settings = settle(reading)
+    settings = parse_options(reading)
     request, _ = request_for((), settings)
     pages = open_pages(gather(data).items[0], settings, request)
     header = max(
@@ -63,7 +63,10 @@ def group_columns(data: Data | Inputs, **reading: Unpack[ReadOptions]) -> tuple[
 
 
 def inspect_register(
-    data: Data | Inputs, by: str | Sequence[str] | None, settings: Dialect, week_start: int | None = None
+    data: Data | Inputs,
+    by: str | Sequence[str] | None,
+    settings: ParsedOptions,
+    week_start: int | None = None,
 ) -> Inspection:
     names: Any = by if isinstance(by, list | tuple) else [] if by is None else [by]
     rows = read_rows(data, names, settings, week_start)
@@ -89,7 +92,7 @@ def inspect_register(
     return Inspection(register, rows.parts, rows.forms, rows.count, rows.faults)
 
 
-def _reports(rows: Rows, settings: Dialect) -> tuple[pd.DataFrame, list[Note]]:
+def _reports(rows: Rows, settings: ParsedOptions) -> tuple[pd.DataFrame, list[Note]]:
     names = [rows.parts[number].name for number in rows.tallies]
     if "count" not in settings.column:
         for number, tally in rows.tallies.items():

@@ -10,7 +10,7 @@ import pandas as pd
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
 from sterbefall.files.formats.opening import MissingColumnError
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register import columns, counts, layouts, snapshots
 from sterbefall.files.register.columns import AGE, BIRTHS, COUNT, DEATH, DELAY, DISTRICT, REPORT, SIMULATED
 from sterbefall.files.register.days import ages_at_death, read_days
@@ -49,7 +49,7 @@ class Rows:
     notes: list[Note]
 
 
-def read_rows(data: object, by: Sequence[str], settings: Dialect, week_start: int | None) -> Rows:
+def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_start: int | None) -> Rows:
     request, groups = columns.request_for(by, settings)
     rows, request = _scan_widening(gather(data), request, settings)
     notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
@@ -103,7 +103,7 @@ def read_rows(data: object, by: Sequence[str], settings: Dialect, week_start: in
     )
 
 
-def _scan_widening(inputs: Inputs, request: Request, settings: Dialect) -> tuple[Scan, Request]:
+def _scan_widening(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Scan, Request]:
     """Scan again where the first pass shows further columns that bear on the counts."""
     rows, request = _scan(inputs, _widened(request, peek(inputs, request, settings)), settings)
     if COUNT.name not in request.chosen and (names := counts.vaguely_named(rows.parts)):
@@ -123,7 +123,7 @@ def _widened(request: Request, parts: list[Part]) -> Request:
     return replace(request, columns=(*request.columns, *further_categories(parts))) if is_counted else request
 
 
-def _scan(inputs: Inputs, request: Request, settings: Dialect) -> tuple[Scan, Request]:
+def _scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Scan, Request]:
     """Without dates of report, the input may be a triangle, or a file or sheet for each data date."""
     try:
         return scan(inputs, request, settings), request
@@ -148,7 +148,7 @@ def _scan(inputs: Inputs, request: Request, settings: Dialect) -> tuple[Scan, Re
     return rows, request
 
 
-def _typed(column: Column, rows: Scan, settings: Dialect) -> Column:
+def _typed(column: Column, rows: Scan, settings: ParsedOptions) -> Column:
     is_birth = column.name == AGE.name and (
         BIRTHS[0] in settings.column or key(rows.heading(AGE.name)) in map(key, BIRTHS)
     )
@@ -164,7 +164,7 @@ def _categories(rows: Scan, fields: dict[str, Field], first: list[str]) -> Categ
     return {name: column for name, column in found.items() if np.ptp(column[0])}
 
 
-def _headed(rows: Scan, categories: Categories, settings: Dialect) -> Categories:
+def _headed(rows: Scan, categories: Categories, settings: ParsedOptions) -> Categories:
     """By the words for a message. One file or sheet, too, may be the sum of others."""
     headed = {f"the column {rows.heading(name)}": column for name, column in categories.items()}
     if 1 < len(rows.parts) <= _MOST_SUMMED_PARTS and not settings.repeated:

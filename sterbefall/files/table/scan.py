@@ -15,7 +15,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, Collector, clean
 from sterbefall.files.formats.opening import Found, MissingColumnError, find_tables
 from sterbefall.files.formats.page import Block, Shape
-from sterbefall.files.options import Dialect
+from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Inputs, Source
 from sterbefall.files.table.header import FOR_TOTALS, Column, Request, Row, key
@@ -93,7 +93,7 @@ class _Rows:
                 collector.add_empty(size)
 
 
-def scan(inputs: Inputs, request: Request, settings: Dialect) -> Scan:
+def scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> Scan:
     rows, parts, starts, notes = _Rows(request), [], [0], list(inputs.notes)
     for item, source in progress.track(enumerate(inputs.items), "Reading", len(inputs.items)):
         tables, unread = find_tables(source, settings, request)
@@ -110,7 +110,7 @@ def scan(inputs: Inputs, request: Request, settings: Dialect) -> Scan:
     return Scan(parts, np.array(starts), lines, shapes, cells, origin, tuple(notes))
 
 
-def peek(inputs: Inputs, request: Request, settings: Dialect) -> list[Part]:
+def peek(inputs: Inputs, request: Request, settings: ParsedOptions) -> list[Part]:
     """The top of a single text file, if it fits. That spares a large one a second pass."""
     source = inputs.items[0]
     if len(inputs.items) == 1 and isinstance(source, Source) and source.format == "text":
@@ -119,7 +119,7 @@ def peek(inputs: Inputs, request: Request, settings: Dialect) -> list[Part]:
     return []
 
 
-def _read(table: Found, item: int, request: Request, settings: Dialect, rows: _Rows | None) -> Part:
+def _read(table: Found, item: int, request: Request, settings: ParsedOptions, rows: _Rows | None) -> Part:
     page = table.page
     places = request.locate(table.header, page.name)
     plan = table.plan(request, places, settings)

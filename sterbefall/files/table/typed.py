@@ -16,7 +16,7 @@ from sterbefall.files.columns.numbers import parse_numbers
 from sterbefall.files.columns.spellings import parse_labels
 from sterbefall.files.columns.vocabulary import EXCEL_ERROR, FLAGGED, UNKNOWN, ZERO, is_total
 from sterbefall.files.formats.page import DATE_SYSTEM, OPEN_END, Shape
-from sterbefall.files.options import Data, Dialect, FileOptions, settle
+from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_options
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.faults import CUT_OFF, Faults
 from sterbefall.files.table.header import FOR_TOTALS, Column, Request
@@ -42,7 +42,9 @@ class Field:
         return np.asarray(texts, bool)[self.cells.codes]
 
 
-def parse(cells: Cells, column: Column, name: str, settings: Dialect, decimal: str | None = None) -> Parsed:
+def parse(
+    cells: Cells, column: Column, name: str, settings: ParsedOptions, decimal: str | None = None
+) -> Parsed:
     if column.kind == "date":
         return parse_dates(cells, name, settings)
     if column.kind == "text":
@@ -61,7 +63,7 @@ def _unflagged(text: str) -> str:
     return match[1] if match else clean(text)
 
 
-def read_field(scan: Scan, column: Column, settings: Dialect, faults: Faults) -> Field:
+def read_field(scan: Scan, column: Column, settings: ParsedOptions, faults: Faults) -> Field:
     """The column's values. Its unreadable cells become bad rows."""
     cells, name = scan.cells[column.name], scan.heading(column.name)
     marks = {part.decimal for part in scan.parts}
@@ -85,7 +87,7 @@ def read_field(scan: Scan, column: Column, settings: Dialect, faults: Faults) ->
     return field
 
 
-def _with_date_system(scan: Scan, cells: Cells, settings: Dialect) -> Dialect:
+def _with_date_system(scan: Scan, cells: Cells, settings: ParsedOptions) -> ParsedOptions:
     """Bare day numbers in a workbook of the 1904 system count from that year."""
     early = scan.per_row(lambda part: DATE_SYSTEM in part.facts)
     if settings.date_origin or not early.any():
@@ -128,13 +130,13 @@ class Table:
 
 def read_table(data: Data | Inputs, columns: Sequence[Column], **reading: Unpack[FileOptions]) -> Table:
     """A `column` option for a name that is not asked for is passed over, so one set serves several files."""
-    settings = settle(reading, FileOptions)
+    settings = parse_options(reading, FileOptions)
     rows = scan(gather(data), Request(tuple(columns), settings.column), settings)
     _require_one_sheet(rows, settings)
     return typed_table(rows, columns, settings, Faults(rows))
 
 
-def typed_table(rows: Scan, columns: Sequence[Column], settings: Dialect, faults: Faults) -> Table:
+def typed_table(rows: Scan, columns: Sequence[Column], settings: ParsedOptions, faults: Faults) -> Table:
     fields = {c: read_field(rows, c, settings, faults) for c in columns if c.name in rows.cells}
     notes = (*rows.notes, *(note for field in fields.values() for note in field.parsed.notes))
     notes += faults.settle(settings.skip_bad_rows)
@@ -143,7 +145,7 @@ def typed_table(rows: Scan, columns: Sequence[Column], settings: Dialect, faults
     return Table(frame, replace(rows.origin, skipped_rows=faults.count), notes)
 
 
-def _require_one_sheet(rows: Scan, settings: Dialect) -> None:
+def _require_one_sheet(rows: Scan, settings: ParsedOptions) -> None:
     if not settings.sheet and len({part.item for part in rows.parts}) < len(rows.parts):
         names = "; ".join(part.name for part in rows.parts[:5])
         raise InputError(
@@ -171,4 +173,4 @@ def parse_cells(
 ) -> np.ndarray:
     """The dates or numbers of one column of a grid, with NaT or NaN for what is blank or unreadable."""
     cells, column = Cells.of(texts), Column("of values", kind, blank=True)
-    return _typed(parse(cells, column, column.name, settle(reading, FileOptions)), cells, column)
+    return _typed(parse(cells, column, column.name, parse_options(reading, FileOptions)), cells, column)
