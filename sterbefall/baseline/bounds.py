@@ -6,7 +6,8 @@ from scipy import special
 from sterbefall.arrays import Floats
 
 BOUNDS = ("poisson", "overdispersed")
-_REACH = 8  # weeks to either side that share an estimate of the spread
+# A week's variance is pooled over this many weeks to either side.
+_REACH = 8
 
 
 def count_bounds(expected: Floats, variance: Floats, level: float) -> tuple[Floats, Floats]:

@@ -17,7 +17,8 @@ from sterbefall.baseline.expectation import Expectation, expect
 from sterbefall.baseline.stratum import BaselineOptions
 from sterbefall.notes import Note
 
-_POOR_COVERAGE = 5  # times as many weeks outside the bounds as their level allows
+# Coverage is poor if this many times the nominal share of weeks lies outside the bounds.
+_POOR_COVERAGE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,11 @@ def compare(
     deaths: Deaths,
     group: Band,
     years: Sequence[int],
-    settings: BaselineOptions,
+    options: BaselineOptions,
     population: Population | None,
 ) -> Comparison:
     """Sets the observed deaths of one region and age group against the expected ones."""
-    expectations = tuple(expect(deaths, group, year, settings, population) for year in years)
+    expectations = tuple(expect(deaths, group, year, options, population) for year in years)
     observed = tuple(deaths.weekly(group, year.weeks) for year in expectations)
     return Comparison(deaths, group, expectations, observed)
 
@@ -97,7 +98,7 @@ def percent(excess: ArrayLike, expected: ArrayLike) -> Floats:
     return np.maximum(100 * np.asarray(excess) / np.where(np.asarray(expected) > 0, expected, np.nan), -100)
 
 
-def summed(comparison: Comparison, first: int, last: int, settings: BaselineOptions) -> dict[str, object]:
+def summed(comparison: Comparison, first: int, last: int, options: BaselineOptions) -> dict[str, object]:
     """Returns the excess of the complete weeks from `first` to `last`."""
     spans = [(year.weeks >= first) & (year.weeks <= last) for year in comparison.years]
     used = [span & ~np.isnan(counts) for span, counts in zip(spans, comparison.observed, strict=True)]
@@ -105,7 +106,7 @@ def summed(comparison: Comparison, first: int, last: int, settings: BaselineOpti
     observed = expected = lower = upper = np.nan
     if complete:
         observed = np.concatenate(comparison.observed)[np.concatenate(used)].sum()
-        expected, lower, upper = expected_sum(list(zip(comparison.years, used, strict=True)), settings)
+        expected, lower, upper = expected_sum(list(zip(comparison.years, used, strict=True)), options)
     return {
         "region": comparison.deaths.region,
         "age_group": str(comparison.group),
@@ -125,7 +126,7 @@ def summed(comparison: Comparison, first: int, last: int, settings: BaselineOpti
 
 
 def expected_sum(
-    parts: list[tuple[Expectation, np.ndarray]], settings: BaselineOptions
+    parts: list[tuple[Expectation, np.ndarray]], options: BaselineOptions
 ) -> tuple[float, float, float]:
     """Sums the expected deaths over the chosen weeks of each year, with a lower and an upper bound."""
     expected = float(sum(year.expected[chosen].sum() for year, chosen in parts))
@@ -134,18 +135,18 @@ def expected_sum(
     # Years share reference years and so err together: their standard deviations or margins add up.
     if shared := [chosen @ year.covariance @ chosen for year, chosen in parts if year.covariance is not None]:
         variance = float(np.sqrt(shared).sum() ** 2)
-    elif settings.bounds == "overdispersed" and sum(chosen.sum() for _, chosen in parts) > 1:
+    elif options.bounds == "overdispersed" and sum(chosen.sum() for _, chosen in parts) > 1:
         errors = [year.errors[:, chosen] for year, chosen in parts if year.errors is not None]
-        margin = sum(bounds.sum_margin(own, settings.level) for own in errors)
-    lower, upper = bounds.count_bounds(np.array([expected]), np.array([variance]), settings.level)
+        margin = sum(bounds.sum_margin(own, options.level) for own in errors)
+    lower, upper = bounds.count_bounds(np.array([expected]), np.array([variance]), options.level)
     return expected, float(max(min(lower[0], expected - margin), 0)), float(max(upper[0], expected + margin))
 
 
-def coverage_notes(comparisons: Sequence[Comparison], settings: BaselineOptions) -> tuple[Note, ...]:
+def coverage_notes(comparisons: Sequence[Comparison], options: BaselineOptions) -> tuple[Note, ...]:
     """Returns a note where Poisson bounds would have been broken far too often in the reference years."""
-    if settings.bounds != "poisson" or settings.method == "robust":
+    if options.bounds != "poisson" or options.method == "robust":
         return ()
-    reach = special.ndtri((1 + settings.level) / 2)
+    reach = special.ndtri((1 + options.level) / 2)
     missed = [
         max(
             np.mean(np.abs(year.errors) > reach * np.sqrt(year.expected) + 1)
@@ -154,7 +155,7 @@ def coverage_notes(comparisons: Sequence[Comparison], settings: BaselineOptions)
         )
         for comparison in comparisons
     ]
-    if max(missed) <= _POOR_COVERAGE * (1 - settings.level):
+    if max(missed) <= _POOR_COVERAGE * (1 - options.level):
         return ()
     worst = comparisons[int(np.argmax(missed))]
     region = "" if worst.deaths.region == NO_REGION else f"{worst.deaths.region}, "

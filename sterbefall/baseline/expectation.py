@@ -28,7 +28,8 @@ from sterbefall.weeks import week_of, weeks_of_year
 
 _HANDOVER = 13  # weeks in which a year's robust band moves from last year's model to its own
 _UNSTEADY = 0.1  # a drift of the level, in a year, that points to a fault in the data
-_MATERIAL = 0.03  # of the expectation
+# A difference matters from this share of the expected deaths.
+_MATERIAL = 0.03
 _NONE = 1e-6  # deaths; zero but for rounding
 
 
@@ -55,11 +56,11 @@ class NoExpectation(InputError):
 
 
 def expect(
-    deaths: Deaths, group: Band, year: int, settings: BaselineOptions, population: Population | None = None
+    deaths: Deaths, group: Band, year: int, options: BaselineOptions, population: Population | None = None
 ) -> Expectation:
     """Computes one year's expected deaths and their bounds by the chosen method."""
-    series = Series(deaths, group, settings, population)
-    return _robust(series, year) if settings.method == "robust" else _by_week_of_year(series, year)
+    series = Series(deaths, group, options, population)
+    return _robust(series, year) if options.method == "robust" else _by_week_of_year(series, year)
 
 
 def _robust(series: Series, year: int) -> Expectation:
@@ -70,13 +71,13 @@ def _robust(series: Series, year: int) -> Expectation:
     variance = np.diag(covariance)
     # A year begins where last year's model would have gone on, so that the band does not jump.
     with suppress(InputError):  # there was none
-        before = replace(series, settings=series.settings.before(year - 1))
+        before = replace(series, options=series.options.before(year - 1))
         old, old_covariance = _fit(before, robust_years(before, year - 1)[0], year - 1).predict(weeks)
         share = np.clip(1 - np.arange(len(weeks)) / _HANDOVER, 0, None)
         expected = share * old + (1 - share) * expected
         variance = share * np.diag(old_covariance) + (1 - share) * variance
     scale = np.sqrt(variance / np.diag(covariance))
-    lower, upper = bounds.count_bounds(expected, variance, series.settings.level)
+    lower, upper = bounds.count_bounds(expected, variance, series.options.level)
     notes = (*notes, *_unsteady_notes(series, fit))
     covariance = covariance * np.outer(scale, scale)
     return Expectation(weeks, expected, lower, upper, variance, years, notes, None, covariance, fit)
@@ -91,8 +92,8 @@ def _fit(series: Series, years: Sequence[int], year: int) -> robust.Fit:
 
 
 def _by_week_of_year(series: Series, year: int) -> Expectation:
-    settings = series.settings
-    wanted = wanted_years(settings, year)
+    options = series.options
+    wanted = wanted_years(options, year)
     covered, unknown = covered_years(series, wanted, year)
     years = np.array(covered)
 
@@ -101,17 +102,17 @@ def _by_week_of_year(series: Series, year: int) -> Expectation:
         daily = [series.count(cut(year, earlier), earlier, year) for earlier in covered]
         return np.array([reference.fill_unknown(days).sum(axis=1) for days in daily]).round(9)
 
-    expected = _predict(counts(cut_for(settings)), years, year, settings)
-    if settings.method == "vienna" and expected.sum() < _NONE:
+    expected = _predict(counts(cut_for(options)), years, year, options)
+    if options.method == "vienna" and expected.sum() < _NONE:
         raise NoExpectation(
             f"{series.subject} in {name_years(covered)} have a trend line that reaches zero by {year}, so "
             "every death would count as excess. Check that the years are complete and cover the same area. "
             "Or choose other reference years, wider groups or the method robust."
         )
     # Weekly deaths that are cut anew are averages of two weeks, and would scatter too little.
-    errors = _errors(counts(reference.same_numbers), years, settings)
-    variance = bounds.weekly_variance(expected, errors) if settings.bounds == "overdispersed" else expected
-    lower, upper = bounds.count_bounds(expected, variance, settings.level)
+    errors = _errors(counts(reference.same_numbers), years, options)
+    variance = bounds.weekly_variance(expected, errors) if options.bounds == "overdispersed" else expected
+    lower, upper = bounds.count_bounds(expected, variance, options.level)
     notes = [filled_note(series, unknown[earlier], earlier) for earlier in covered if len(unknown[earlier])]
     if covered != wanted:
         notes.append(fewer_note(series, set(wanted) - set(covered), year, f"{name_years(covered)} only"))
@@ -120,14 +121,14 @@ def _by_week_of_year(series: Series, year: int) -> Expectation:
     return Expectation(weeks, expected, lower, upper, variance, covered, tuple(notes), errors)
 
 
-def _predict(counts: Floats, years: Ints, year: int, settings: BaselineOptions) -> Floats:
-    predict = METHODS[settings.method].predict
+def _predict(counts: Floats, years: Ints, year: int, options: BaselineOptions) -> Floats:
+    predict = METHODS[options.method].predict
     assert predict, "the robust method has no weeks of the year"
-    return predict(counts, years, year, int(settings.degree))
+    return predict(counts, years, year, int(options.degree))
 
 
-def _errors(counts: Floats, years: Ints, settings: BaselineOptions) -> Floats:
-    predicted = [_predict(counts[years != year], years[years != year], year, settings) for year in years]
+def _errors(counts: Floats, years: Ints, options: BaselineOptions) -> Floats:
+    predicted = [_predict(counts[years != year], years[years != year], year, options) for year in years]
     return counts - np.array(predicted)
 
 
@@ -141,7 +142,7 @@ def _wave_notes(series: Series, years: Sequence[int], year: int) -> list[Note]:
     calm = np.where(fit.set_aside & (fit.counts > fit.ordinary), fit.ordinary, fit.counts)
     weeks = np.array([week_of(reference.same_numbers(year, earlier)[:, 0]) for earlier in years])
     with_waves, without = (
-        _predict(np.interp(weeks, fit.weeks, counts), np.array(years), year, series.settings).sum()
+        _predict(np.interp(weeks, fit.weeks, counts), np.array(years), year, series.options).sum()
         for counts in (fit.counts, calm)
     )
     # A small area's wave may be luck, so the shift must also exceed the Poisson noise of a year's total.

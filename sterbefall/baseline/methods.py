@@ -8,7 +8,8 @@ import numpy as np
 
 from sterbefall.arrays import Floats, Ints
 
-_SPAN = 0.5 / 3 ** (1 / 1.2)  # Trautinger, Speringer and Bauer (2022), for three years in a row
+# The loess span of Trautinger, Speringer and Bauer (2022), for three years in a row.
+_SPAN = 0.5 / 3 ** (1 / 1.2)
 _WEEKS_A_YEAR = 365.25 / 7
 _HARMONICS = (1, 2)
 _FEWEST_FOR_REGRESSION = 10  # deaths in each year; with fewer, the six coefficients run away

@@ -15,16 +15,24 @@ from sterbefall.baseline.bounds import z_score
 Flags = NDArray[np.bool_]
 
 _YEAR = 365.25 / 7  # weeks
-_TREND = 1  # its column in `_design`
-_STEP = 26  # weeks for which the past level stays the same
+# The trend's column in the design matrix.
+_TREND = 1
+# The past level is piecewise constant, in steps of this many weeks.
+_STEP = 26
 # Prior standard deviations on the log scale. They matter where few die, or where the history is short.
-_TREND_SD = 0.01  # a year
-_SEASON_SD = (0.15, 0.05, 0.02)  # of the harmonics of a year, half a year and four months
-_FIXED_SD = np.array([100, _TREND_SD, *np.repeat(_SEASON_SD, 2)])  # the constant is as good as free
-_USUAL_DRIFT, _DRIFT_LOG_SD = 0.02, 0.7  # how far the level wanders in a year, and the doubt about that
-_DRIFTS = 2.0 ** np.arange(-3, 5.5, 0.5)  # the multiples of the usual drift that are weighed
+# The prior standard deviation of the relative trend per year.
+_TREND_SD = 0.01
+# The prior standard deviations of the harmonics with periods of 12, 6 and 4 months.
+_SEASON_SD = (0.15, 0.05, 0.02)
+# The prior standard deviations of all fixed effects. The intercept's prior is almost flat.
+_FIXED_SD = np.array([100, _TREND_SD, *np.repeat(_SEASON_SD, 2)])
+# The median and log standard deviation of the prior on the level's yearly drift.
+_USUAL_DRIFT, _DRIFT_LOG_SD = 0.02, 0.7
+# The grid on which the drift is evaluated, in multiples of the usual drift.
+_DRIFTS = 2.0 ** np.arange(-3, 5.5, 0.5)
 _DAMPING = 0.5  # the share of the past trend that is carried on; the rest counts as error
-_CORRELATION = 0.5  # of neighbouring weeks, apart from Poisson noise
+# The lag-1 autocorrelation of the weekly errors, apart from Poisson noise.
+_CORRELATION = 0.5
 _WAVES = {1: 3.0, 3: 2.6, 9: 2.7}  # the length of a run of weeks, and the z-score that makes it a wave
 _SHORT = 3  # weeks; runs up to this length also take in the flanks of a peak
 _GAP = -5.0  # the z-score of a week whose deaths must be missing from the file

@@ -49,7 +49,7 @@ class Series:
 
     deaths: Deaths
     group: Band
-    settings: BaselineOptions
+    options: BaselineOptions
     population: Population | None
 
     @property
@@ -60,23 +60,23 @@ class Series:
     def count(self, days: Ints, earlier: int, year: int) -> Floats:
         """Returns an earlier year's deaths [week, day], carried over to the population of `year`."""
         deaths, population = self.deaths, self.population
-        if population is None or METHODS[self.settings.method].plain:
+        if population is None or METHODS[self.options.method].plain:
             return deaths.count(self.group, days)
         if not deaths.bands:
             return deaths.count(self.group, days) * reference.overall_weight(population, earlier, year)
-        by_age = reference.age_weights(population, deaths.bands, earlier, year, self.settings.age_at)
+        by_age = reference.age_weights(population, deaths.bands, earlier, year, self.options.age_at)
         return deaths.count(self.group, days, by_age)
 
 
-def cut_for(settings: BaselineOptions) -> Callable[[int, int], Ints]:
+def cut_for(options: BaselineOptions) -> Callable[[int, int], Ints]:
     """Returns the function that aligns an earlier year's weeks, by week number or by date."""
-    by_number = METHODS[settings.method].plain or settings.method == "robust"
+    by_number = METHODS[options.method].plain or options.method == "robust"
     return reference.same_numbers if by_number else reference.same_dates
 
 
-def wanted_years(settings: BaselineOptions, year: int) -> tuple[int, ...]:
+def wanted_years(options: BaselineOptions, year: int) -> tuple[int, ...]:
     """Returns the reference years that are asked for, whether or not the data cover them."""
-    wanted = settings.reference_years or tuple(range(year - METHODS[settings.method].years, year))
+    wanted = options.reference_years or tuple(range(year - METHODS[options.method].years, year))
     if max(wanted) >= year:
         raise InputError(f"The reference years {name_years(wanted)} must all lie before {year}.")
     return wanted
@@ -89,10 +89,10 @@ def covered_years(
 
     With each year's unknown days. Years that the user chose must all be there; usual ones need not.
     """
-    days = {earlier: cut_for(series.settings)(year, earlier) for earlier in wanted}
+    days = {earlier: cut_for(series.options)(year, earlier) for earlier in wanted}
     unknown = {y: own[np.isnan(series.deaths.count(series.group, own))] for y, own in days.items()}
     covered = tuple(earlier for earlier in wanted if len(unknown[earlier]) <= MOST_UNKNOWN_DAYS)
-    if len(covered) < (len(wanted) if series.settings.reference_years else FEWEST_YEARS):
+    if len(covered) < (len(wanted) if series.options.reference_years else FEWEST_YEARS):
         raise TooFewYears(
             f"{series.subject} do not cover {name_years(set(wanted) - set(covered))}, so there is no "
             f"expectation for {year}. It takes at least {FEWEST_YEARS} reference years with at most "
@@ -107,10 +107,10 @@ def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note
 
     From the first year that the deaths and the population cover. A later year gives what weeks it has.
     """
-    wanted = wanted_years(series.settings, year)
+    wanted = wanted_years(series.options, year)
     covered, unknown = covered_years(series, wanted, year)
     first = covered[0]
-    if series.population and not series.settings.reference_years:
+    if series.population and not series.options.reference_years:
         first = min(max(first, series.population.years[0]), covered[-FEWEST_YEARS])
     later = [earlier for earlier in wanted if earlier >= first]
     years = tuple(earlier for earlier in later if len(unknown[earlier]) < 7 * len(weeks_of_year(year)))

@@ -15,7 +15,8 @@ from sterbefall.nowcasting.delays import settling_time
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.triangle import Triangle
 
-SPAN = 26  # weeks in a row. Each costs a fit, and `backtest` is there for longer spans
+# The back-test covers this many weeks. Each costs a fit, and `backtest` is there for longer spans.
+SPAN = 26
 FEWEST_COMPARED = 6
 
 

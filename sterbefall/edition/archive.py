@@ -9,7 +9,8 @@ from sterbefall.edition.edition import Edition, Revisions
 from sterbefall.edition.excess import Excess
 from sterbefall.edition.plain import to_rows
 
-FEWEST_JUDGED = 8  # published intervals of one lag
+# Coverage is reported from this many published intervals of one lag.
+FEWEST_JUDGED = 8
 _PUBLISHED = ["reported", "estimate", "lower", "upper"]
 _COMPARED = ["expected", "band_lower", "band_upper"]
 

@@ -23,7 +23,8 @@ from sterbefall.nowcasting.delays import completeness
 from sterbefall.triangle import Triangle
 
 _LEAST_COMPLETE = 0.5  # below this share a week's count says too little to be scaled up
-_SAME_AREA, _SAME_AREA_ROUGHLY = 1.1, 1.5  # how far apart two sources may be: in the same weeks, in others
+# The largest ratio of two sources' deaths: over the same weeks, and over different weeks.
+_SAME_AREA, _SAME_AREA_ROUGHLY = 1.1, 1.5
 _FEWEST_SHARED = 13
 _NEAREST = 26  # weeks whose ages stand in for those of a week that has none
 

@@ -20,10 +20,14 @@ from sterbefall.triangle import Triangle
 
 _ALWAYS = ("stale-export", "deaths-end", "lost-delivery", "suspect-revision")
 _IF_LARGE = ("missing-delivery", "partial-delivery")
-_LARGE = 0.2  # of a usual week's reports, absent in all
-_FALL_OF_A_WEEK, _FALL_IN_ALL = 0.1, 0.25  # of that week's count, and of a usual week's
-_LEAST_FALL = 5  # deaths; single ones are corrected every week
-_MUST_STAY = 26  # the newest weeks of an edition; an export may drop older ones as it rolls on
+# Missing reports are a large fault from this share of a usual week's reports.
+_LARGE = 0.2
+# Limits on a fall in counts: in one week as a share of its count, in all of a usual week's.
+_FALL_OF_A_WEEK, _FALL_IN_ALL = 0.1, 0.25
+# A fall of fewer deaths is ignored, since single records are corrected every week.
+_LEAST_FALL = 5
+# This many of an edition's newest weeks must still be in the export. Older ones may be dropped.
+_MUST_STAY = 26
 
 
 def export_faults(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> list[Note]:

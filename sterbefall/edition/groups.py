@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sterbefall.baseline import ages
+from sterbefall.baseline.comparison import percent
 from sterbefall.edition.excess import Excess, assess
 from sterbefall.edition.verdict import averaged_weeks
 from sterbefall.errors import InputError
@@ -123,4 +124,7 @@ def _table(group: Estimate, level: float, baseline: Mapping[str, Any]) -> pd.Dat
     excess = assess(group.triangle, group.weeks, group.sample(), averaged=averaged, level=level, **baseline)
     if not isinstance(excess, Excess):
         return table
-    return table.merge(excess.table.filter(regex=_JUDGED), on="week", how="left")
+    table = table.merge(excess.table.filter(regex=_JUDGED), on="week", how="left")
+    # `assess` takes the median of the draws, but the estimate is the quantile that adds up to the total.
+    deaths = table["estimate"] - table["expected"]
+    return table.assign(excess=deaths, excess_percent=percent(deaths, table["expected"]))

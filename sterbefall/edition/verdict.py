@@ -10,9 +10,12 @@ from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.triangle import Triangle
 
 RAISED, NOT_RAISED, TOO_EARLY = "raised", "not-raised", "too-early"
-LIKELY, UNLIKELY = 0.8, 0.05  # the probabilities of ending above the band that settle the verdict
-OWN_SHARE = 0.5  # of an estimate; with less of it reported, it rests mostly on earlier weeks
-_NEARLY_ALL = 0.95  # of a week's deaths; with that many usually in, even an average has little left to guess
+# The probabilities of ending above the expected range that give "raised" and "not raised".
+LIKELY, UNLIKELY = 0.8, 0.05
+# An estimate of which less than this share is reported rests mostly on earlier weeks.
+OWN_SHARE = 0.5
+# Once this share of a week's deaths is usually reported, even an average has little to guess.
+_NEARLY_ALL = 0.95
 
 
 def judge(

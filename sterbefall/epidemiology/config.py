@@ -96,18 +96,22 @@ def _section(name: str, given: dict[str, Any], defaults: dict[str, Any]) -> dict
         elif field == "points":
             values[field] = _points(value, key, limits)
         else:
-            values[field] = _number(value, key, limits, whole=isinstance(default, int))
+            values[field] = _number(value, key, limits, integer=isinstance(default, int))
     return values
 
 
-def _number(value: Any, key: str, limits: tuple[float, float], whole: bool = False) -> Any:
+def _number(value: Any, key: str, limits: tuple[float, float], integer: bool = False) -> Any:
     low, high = limits
-    if type(value) not in (int, float) or not low <= value <= high or (whole and value != math.floor(value)):
-        kind = "whole number" if whole else "number"
+    if (
+        type(value) not in (int, float)
+        or not low <= value <= high
+        or (integer and value != math.floor(value))
+    ):
+        kind = "whole number" if integer else "number"
         raise InputError(
             f"In the config file, {key} is {value!r}, but must be a {kind} from {low:g} to {high:g}."
         )
-    return int(value) if whole else float(value)
+    return int(value) if integer else float(value)
 
 
 def _points(value: object, key: str, limits: tuple[float, float]) -> model.Points:

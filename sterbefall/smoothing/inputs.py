@@ -144,13 +144,13 @@ def _one_series(rows: pd.DataFrame, wanted: str | None, source: str, notes: list
     if not rows["period"].duplicated().any():
         return rows
     if len(regions := rows["region"].unique()) > 1:
-        whole = [name for name in regions if name in labels.STATES or hints_at_total(name)]
-        if len(whole) != 1:
+        total_regions = [name for name in regions if name in labels.STATES or hints_at_total(name)]
+        if len(total_regions) != 1:
             raise InputError(
                 f"{source} has several series. Choose with --value among: {labels.listing(regions)}."
             )
-        notes.append(Note("series-chosen", {"region": whole[0]}))
-        rows = rows[rows["region"] == whole[0]]
+        notes.append(Note("series-chosen", {"region": total_regions[0]}))
+        rows = rows[rows["region"] == total_regions[0]]
     if rows.duplicated(["part", "period", "age", "sex"]).any() or (rows["count"].dropna() % 1).any():
         return rows
     once = rows.drop_duplicates("period").sort_values("period")

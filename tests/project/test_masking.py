@@ -187,3 +187,12 @@ def test_the_stragglers_of_a_silent_district_are_not_counted_in_public(tmp_path,
             False,
             False,
         )
+
+
+def test_the_excess_of_a_group_is_its_estimate_less_the_expected(tmp_path, undrawn):
+    sf.report(simulate(230), by="age", out=tmp_path, as_of=tuesday(225))
+    groups = pd.read_csv(tmp_path / "groups.csv").dropna(subset="excess")
+    assert len(groups) > 8
+    difference = groups["estimate"] - groups["expected"]
+    np.testing.assert_allclose(groups["excess"], difference, atol=0.011)
+    np.testing.assert_allclose(groups["excess_percent"], 100 * difference / groups["expected"], atol=0.1)

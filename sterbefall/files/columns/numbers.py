@@ -26,18 +26,20 @@ _WRITTEN = {
 Readings = dict[str, Floats]  # by decimal mark, a value per text
 
 
-def parse_numbers(cells: Cells, name: str, *, whole: bool, decimal: str | None, custom: str | None) -> Parsed:
+def parse_numbers(
+    cells: Cells, name: str, *, integer: bool, decimal: str | None, custom: str | None
+) -> Parsed:
     """`custom` is the decimal mark that goes with the file's delimiter, if there is one."""
     texts = [_tidy(text) for text in cells.texts]
     readings = {mark: np.array([_number(text, mark) for text in texts], dtype=float) for mark in _WRITTEN}
     point, comma = readings["."], readings[","]
     is_open = np.isfinite(point) & np.isfinite(comma) & (point != comma) & (cells.weights() > 0)
     if decimal or is_open.any():
-        mark = decimal or _decide(readings, is_open, cells, whole, custom) or _refuse(cells, is_open, name)
+        mark = decimal or _decide(readings, is_open, cells, integer, custom) or _refuse(cells, is_open, name)
         values, form = readings[mark], f"numbers written as 1{_OTHER[mark]}234{mark}5"
     else:
         values, form = np.where(np.isnan(point), comma, point), "numbers"
-    if whole:
+    if integer:
         values = np.where((values == np.floor(values)) & (np.abs(values) <= LARGEST_WHOLE), values, np.nan)
     return Parsed(values, form)
 
@@ -55,7 +57,7 @@ def _number(text: str, mark: str) -> float:
 
 
 def _decide(
-    readings: Readings, is_open: NDArray[np.bool_], cells: Cells, whole: bool, custom: str | None
+    readings: Readings, is_open: NDArray[np.bool_], cells: Cells, integer: bool, custom: str | None
 ) -> str | None:
     """Texts such as 1.234 are open. Others, such as 1.5 or 1.234.567, show which mark is the decimal one."""
     signs = {mark for mark in _WRITTEN for i in np.flatnonzero(is_open) if mark in cells.texts[i]}
@@ -63,13 +65,15 @@ def _decide(
     support = {m: weights[np.isfinite(readings[m]) & np.isnan(readings[_OTHER[m]])].sum() for m in _WRITTEN}
     plain = weights[readings["."] == readings[","]].sum()
     # Among counts, a lone 2.5 is a bad row and no sign of decimals.
-    shown_marks = [mark for mark in _WRITTEN if support[mark] > (plain + weights[is_open].sum()) / 10 * whole]
+    shown_marks = [
+        mark for mark in _WRITTEN if support[mark] > (plain + weights[is_open].sum()) / 10 * integer
+    ]
     if len(shown_marks) == 1:
         return shown_marks[0]
     if shown_marks or len(signs) > 1:
         return None
     (sign,) = signs
-    if not whole:
+    if not integer:
         return sign if sign == custom else None
     all_round = not plain and bool(np.all(readings[sign][is_open] % 1 == 0))  # 1.000, 2.000 may be 1, 2
     return None if all_round or sign == custom == "," else _OTHER[sign]

@@ -50,9 +50,11 @@ def _tally(rows: pd.DataFrame, periods: Ints, source: str) -> Tally:
     counted = [i for i, band in enumerate(ages) if band in bands or band in (None, ALL)]
     parts, labelled = by_label[:, counted], [ages[i] for i in counted]
     names = [labels.TOTAL if band == ALL else "" for band in labelled]
-    whole = _total(parts, names) if {None, ALL} & set(labelled) else None
-    whole = whole if whole is not None and labelled[whole] in (None, ALL) else None
-    total = _whole(parts, given[:, counted].sum(axis=2) > 0, whole)
+    total_column = _total(parts, names) if {None, ALL} & set(labelled) else None
+    total_column = (
+        total_column if total_column is not None and labelled[total_column] in (None, ALL) else None
+    )
+    total = _whole(parts, given[:, counted].sum(axis=2) > 0, total_column)
     return Tally(total, by_label[:, [ages.index(band) for band in bands]], bands)
 
 

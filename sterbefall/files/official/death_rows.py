@@ -122,9 +122,11 @@ def from_register(
     )
     for region, keep in districts.select(register, wanted, unread).items():
         settled, note = settled_deaths(register, keep, day, region)
-        whole = {"age": labels.TOTAL, "sex": labels.TOTAL, "part": 0}
+        totals = {"age": labels.TOTAL, "sex": labels.TOTAL, "part": 0}
         rows.append(
-            settled.assign(region=region, unit="week", **{n: v for n, v in whole.items() if n not in settled})
+            settled.assign(
+                region=region, unit="week", **{n: v for n, v in totals.items() if n not in settled}
+            )
         )
         notes.append(note)
     return Rows(pd.concat(rows, ignore_index=True), register.origin, tuple(notes))

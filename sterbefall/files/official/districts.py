@@ -32,16 +32,16 @@ def unread_regions(header: list[str], named: Mapping[str, str]) -> list[str]:
 
 def select(register: Register, wanted: Wanted, unread: Sequence[str]) -> dict[str, NDArray[np.bool_]]:
     """Each region's rows. NO_REGION stands for the whole register."""
-    whole = {NO_REGION: np.ones(len(register.count), bool)}
+    all_districts = {NO_REGION: np.ones(len(register.count), bool)}
     if not wanted.regions or wanted.regions == (NO_REGION,):
-        return whole
+        return all_districts
     found = {}
     for name in wanted.regions:
         if match := labels.match_region(name, register.districts):
             codes = [register.districts.index(district) for district in match[1]]
             found[match[0]] = np.isin(register.district, codes)
         elif not unread and _may_name_the_whole(register, wanted, name):
-            return whole
+            return all_districts
         else:
             raise InputError(_no_district(register, name, unread))
     return found

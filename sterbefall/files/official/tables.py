@@ -179,10 +179,10 @@ def _left_out(unit: np.ndarray, counts: Cells) -> list[Note]:
 
 def _labelled(frame: pd.DataFrame, cells: Scan) -> pd.DataFrame:
     """A table without a column of regions, ages or sexes is one for all of them."""
-    for name, whole in {"region": NO_REGION, "age": labels.TOTAL, "sex": labels.TOTAL}.items():
+    for name, total_region in {"region": NO_REGION, "age": labels.TOTAL, "sex": labels.TOTAL}.items():
         lacking = [number for number, part in enumerate(cells.parts) if name not in part.places]
-        own = frame[name].replace(labels.CODES) if name in frame else whole
-        frame[name] = np.where(frame["part"].isin(lacking), whole, own)
+        own = frame[name].replace(labels.CODES) if name in frame else total_region
+        frame[name] = np.where(frame["part"].isin(lacking), total_region, own)
     if "age_interval" in frame:  # the Human Mortality Database gives a band's first age and its width
         pairs = Cells.combined([Cells.of(frame["age"]), Cells.of(frame["age_interval"])], _band)
         frame["age"] = np.array(pairs.texts, object)[pairs.codes]
@@ -192,11 +192,13 @@ def _labelled(frame: pd.DataFrame, cells: Scan) -> pd.DataFrame:
         name for name in regions if not name.isdecimal() and (band := parse_band(name)) and not band.is_single
     ]
     if len(ages) > 1 and (frame["age"] == labels.TOTAL).all():
-        whole = next((name for name in regions if name in labels.STATES or hints_at_total(name)), NO_REGION)
+        total_region = next(
+            (name for name in regions if name in labels.STATES or hints_at_total(name)), NO_REGION
+        )
         is_age = frame["region"].isin(ages)
         frame["age"], frame["region"] = (
             frame["age"].mask(is_age, frame["region"]),
-            frame["region"].mask(is_age, whole),
+            frame["region"].mask(is_age, total_region),
         )
     return frame
 

@@ -11,7 +11,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.vocabulary import hints_at_total
 from sterbefall.files.official.cross import DAY_AND_MONTH
-from sterbefall.files.register.days import stated_anchor, weeks_of
+from sterbefall.files.register.row_dates import stated_anchor, weeks_of
 from sterbefall.notes import Note
 
 _KEYS = ["part", "period", "region", "age", "sex"]

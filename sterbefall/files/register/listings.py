@@ -7,7 +7,7 @@ from sterbefall.arrays import Ints
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
 from sterbefall.files.options import ParsedOptions
-from sterbefall.files.register.days import Days
+from sterbefall.files.register.row_dates import Days
 from sterbefall.files.register.snapshots import CUMULATIVE
 from sterbefall.files.table.scan import Scan
 

@@ -105,8 +105,10 @@ def _reports(rows: Rows, settings: ParsedOptions) -> tuple[pd.DataFrame, list[No
     tallies, found = repeats.between_parts(tallies, names, settings.repeated)
     joined = join(tallies)
     if rows.layout != "reports":
-        reports, told = snapshots.to_reports(joined, rows.origin.name, rows.layout, bool(settings.layout))
-        return reports, notes + found + told
+        reports, layout_notes = snapshots.to_reports(
+            joined, rows.origin.name, rows.layout, bool(settings.layout)
+        )
+        return reports, notes + found + layout_notes
     if settings.layout is None:
         snapshots.refuse_if_cumulative(joined, rows.origin.name)
     return joined, notes + found + ([] if "count" in settings.column else _unread_counts(rows))

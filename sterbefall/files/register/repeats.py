@@ -60,8 +60,8 @@ def _repeated(
     old = pd.concat({part: tallies[part] for part in partners}, names=["part", "index"]).reset_index()
     both = old.merge(new[[*KEYS, "count"]].rename(columns={"count": "again"}))
     for earlier, equal in sorted(Counter(both["part"][both["count"] == both["again"]].tolist()).items()):
-        whole = equal == len(tallies[earlier]) == len(new)
-        if equal < _FEWEST_EQUAL and not whole:
+        all_equal = equal == len(tallies[earlier]) == len(new)
+        if equal < _FEWEST_EQUAL and not all_equal:
             continue
         sizes = _shared_rows(tallies[earlier], new), _shared_rows(new, tallies[earlier])
         exact = equal == max(sizes)

@@ -13,9 +13,9 @@ from sterbefall.files.formats.opening import MissingColumnError
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register import columns, counts, layouts, snapshots
 from sterbefall.files.register.columns import AGE, BIRTHS, COUNT, DEATH, DELAY, DISTRICT, REPORT, SIMULATED
-from sterbefall.files.register.days import ages_at_death, read_days
 from sterbefall.files.register.layouts import HOLES
 from sterbefall.files.register.listings import follow_cells
+from sterbefall.files.register.row_dates import ages_at_death, read_days
 from sterbefall.files.register.tally import tally
 from sterbefall.files.register.totals import FILES, Categories, without_totals
 from sterbefall.files.sources import limits
@@ -80,8 +80,8 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
         notes += found
         del categories, known, others
     shown = {DEATH.name, REPORT.name, DISTRICT.name, COUNT.name, *groups.values()}
-    told = [name for name in fields if name in shown]
-    notes += [note for name in told for note in fields[name].parsed.notes]
+    shown_fields = [name for name in fields if name in shown]
+    notes += [note for name in shown_fields for note in fields[name].parsed.notes]
     district, districts = _labels(rows, fields, DISTRICT.name, keep, notes)
     group, splits = _groups(
         {by: _labels(rows, fields, name, keep, notes) for by, name in groups.items()}, len(keep)
@@ -96,7 +96,7 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
         days.periods,
         layout,
         len(keep),
-        {name: fields[name].parsed.form for name in told},
+        {name: fields[name].parsed.form for name in shown_fields},
         faults.found,
         replace(rows.origin, skipped_rows=faults.count, simulated=is_simulated),
         list(dict.fromkeys(notes)),

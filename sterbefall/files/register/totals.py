@@ -9,7 +9,7 @@ from sterbefall.baseline.ages import parse_bands
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
 from sterbefall.files.columns.vocabulary import hints_at_total, is_total
-from sterbefall.files.register.days import Days
+from sterbefall.files.register.row_dates import Days
 from sterbefall.files.table.sums import Sum, cross_counts, find_sums
 from sterbefall.notes import Note, listed
 

@@ -73,27 +73,27 @@ def _regressed(gram: Floats, label: int, others: Mask) -> Floats:
 
 
 def _best(counts: Floats, label: int, choices: list[Floats], is_named: bool) -> Sum | None:
-    whole, found = counts[:, label], []
+    total, found = counts[:, label], []
     for weights in choices:
         rest, parts = counts @ weights, weights != 0
-        cells = (whole != 0) | (rest != 0)
+        cells = (total != 0) | (rest != 0)
         if rest.sum() <= 0 or not (is_named or (parts.sum() > 1 and cells.sum() >= _FEWEST_CELLS)):
             continue
         # In a table of margins, the rows for all ages hold each death once for every other breakdown.
-        times = max(round(whole.sum() / rest.sum()), 1)
-        if (whole == times * rest).all() and (times == 1 or np.linalg.matrix_rank(counts[:, parts]) > 1):
+        times = max(round(total.sum() / rest.sum()), 1)
+        if (total == times * rest).all() and (times == 1 or np.linalg.matrix_rank(counts[:, parts]) > 1):
             found.append(Sum(label, parts, "exact" if weights.min() >= 0 else "divided"))
-        elif weights.min() >= 0 and _nearly(whole[cells], rest[cells], is_named and parts.sum() > 1):
+        elif weights.min() >= 0 and _nearly(total[cells], rest[cells], is_named and parts.sum() > 1):
             found.append(Sum(label, parts, "near"))
-        elif is_named and weights is choices[1] and _holds(whole, rest):
+        elif is_named and weights is choices[1] and _holds(total, rest):
             found.append(Sum(label, parts, "holds"))
     return min(found, key=lambda one: ("exact", "divided", "near", "holds").index(one.fit), default=None)
 
 
-def _nearly(whole: Floats, rest: Floats, is_named: bool) -> bool:
+def _nearly(total: Floats, rest: Floats, is_named: bool) -> bool:
     """Two series that merely have the same size differ by Poisson noise, in both directions."""
-    apart = whole - rest
-    chi_squared = np.mean(apart**2 / (np.abs(whole) + np.abs(rest)))  # 1 or more, for such series
+    apart = total - rest
+    chi_squared = np.mean(apart**2 / (np.abs(total) + np.abs(rest)))  # 1 or more, for such series
     is_close = np.abs(apart).sum() <= _SLACK * np.abs(rest).sum()
     is_one_sided = np.mean(apart >= 0) > 0.95
     return bool(
@@ -101,16 +101,16 @@ def _nearly(whole: Floats, rest: Floats, is_named: bool) -> bool:
     )
 
 
-def _is_whole_at_times(whole: Floats, rest: Floats) -> bool:
-    stated = whole != 0
-    return bool(stated.sum() >= 2 * _FEWEST_CELLS and np.mean(whole[stated] == rest[stated]) > 0.95)
+def _is_whole_at_times(total: Floats, rest: Floats) -> bool:
+    stated = total != 0
+    return bool(stated.sum() >= 2 * _FEWEST_CELLS and np.mean(total[stated] == rest[stated]) > 0.95)
 
 
-def _holds(whole: Floats, rest: Floats) -> bool:
+def _holds(total: Floats, rest: Floats) -> bool:
     """Wherever it has a count. It may be given for some of the time only, or lack some of its parts."""
-    stated = whole > 0
+    stated = total > 0
     return bool(
         stated.sum() >= 3
-        and np.mean(whole[stated] >= rest[stated]) > 0.95
+        and np.mean(total[stated] >= rest[stated]) > 0.95
         and np.mean(rest[stated] > 0) > 0.3
     )

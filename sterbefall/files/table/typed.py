@@ -52,7 +52,7 @@ def parse(
     if column.blank:
         cells = Cells([_unflagged(text) for text in cells.texts], cells.codes)
     parsed = parse_numbers(
-        cells, name, whole=column.kind == "integer", decimal=settings.decimal, custom=decimal
+        cells, name, integer=column.kind == "integer", decimal=settings.decimal, custom=decimal
     )
     nothing = [column.blank and clean(text) in ZERO for text in cells.texts]
     return replace(parsed, values=np.where(nothing, 0.0, parsed.values))
@@ -155,11 +155,11 @@ def _require_one_sheet(rows: Scan, settings: ParsedOptions) -> None:
 
 def _typed(parsed: Parsed, cells: Cells, column: Column) -> np.ndarray:
     unread = np.isnan(parsed.values)
-    whole = np.where(unread, -1, parsed.values if column.kind != "number" else 0).astype(np.int64)
+    integers = np.where(unread, -1, parsed.values if column.kind != "number" else 0).astype(np.int64)
     if column.kind == "text":
-        return np.array([*parsed.labels, ""], object)[whole][cells.codes]
+        return np.array([*parsed.labels, ""], object)[integers][cells.codes]
     if column.kind == "date":
-        return np.where(unread, np.datetime64("NaT"), weeks.to_datetimes(whole))[cells.codes]
+        return np.where(unread, np.datetime64("NaT"), weeks.to_datetimes(integers))[cells.codes]
     values = parsed.values[cells.codes]
     return (
         values.astype(np.int64)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.options import PathLike
-from sterbefall.files.writing import formats, staging
+from sterbefall.files.writing import file_types, staging
 from sterbefall.rsession import require_r, write_rds
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ def write_table(table: pd.DataFrame, out: PathLike, *, german: bool = False, inp
     """Write a table in the format that the ending of `out` names. "-" is CSV on standard output."""
     check_target(out, inputs)
     if out == "-":
-        for piece in formats.encode(table, ".csv", german=german):
+        for piece in file_types.encode(table, ".csv", german=german):
             _print(piece)
     else:
         write_file(partial(_save_table, table, Path(out).suffix.lower(), german), out, inputs)
@@ -127,7 +127,7 @@ def _save_table(table: pd.DataFrame, ending: str, german: bool, path: Path) -> N
         write_rds(table, path)
     else:
         with path.open("wb") as stream:
-            stream.writelines(formats.encode(table, ending, german=german))
+            stream.writelines(file_types.encode(table, ending, german=german))
 
 
 def _print(content: bytes) -> None:

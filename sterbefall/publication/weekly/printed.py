@@ -44,8 +44,8 @@ def berlin(edition: Edition) -> pd.Series:
     rows = printed_weeks(edition)
     if not edition.has_comparison:
         return rows["estimate"]
-    beside = edition.table.assign(estimate=edition.table["berlin_estimate"])
-    return printed(beside)["estimate"]
+    berlin_table = edition.table.assign(estimate=edition.table["berlin_estimate"])
+    return printed(berlin_table)["estimate"]
 
 
 def judged_week(edition: Edition) -> int | None:

@@ -100,13 +100,13 @@ def read_days(
     else:
         report_day = death_day if delay else rows.per_row(snapshots.data_date, np.int32)
     counted = faults.good if count is None else faults.good & (count != 0)
-    periods, told = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
+    periods, period_notes = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
     if periods != DAYS:
         death_day = periods.start(periods.of(death_day))
     early = report_day < death_day
     placeholders = early & (count == 0)
     if delay:
-        report_day = _after_delays(death_day, delay, periods, told)
+        report_day = _after_delays(death_day, delay, periods, period_notes)
         placeholders = report_day > report_day[counted].max(initial=0)
     elif (wrong := early & ~placeholders).any():
         faults.traits["are reported less than a week before their date of death"] = early & (
@@ -126,7 +126,7 @@ def read_days(
     seen = np.bincount(weeks.weekday_of(pd.unique(report_day[faults.good])), minlength=7)
     is_weekly = seen.max() >= max(0.9 * seen.sum(), 4)
     reported = Periods(7, (int(seen.argmax()) + 1) % 7) if is_weekly else DAYS
-    return Days(death_day, report_day, (periods, reported), placeholders, notes + told)
+    return Days(death_day, report_day, (periods, reported), placeholders, notes + period_notes)
 
 
 def _periods(
