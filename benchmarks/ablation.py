@@ -32,7 +32,7 @@ def constants(**values):
 
 PARTS = {
     "load": constants(load_deaths=ALWAYS),
-    "chance lift": constants(chance_lift=0),
+    "bias correction": constants(bias_correction=0),
     "aftermath": constants(aftermath=0),
     "share widening": constants(share_widening=1),
     "own mean": constants(mean_weeks=ALWAYS),
@@ -44,7 +44,7 @@ PARTS = {
     "power law": constants(tail_weeks=0),
     "shocks": constants(shocks=()),
     "new waves": constants(new_waves=()),
-    "mishaps": constants(mishap=NEVER),
+    "held-back reports": constants(held_back=NEVER),
     "odd weeks": constants(odd_week=NEVER),
     "tail factor": constants(tail_most_sd=0),
     "recent ladders": constants(recent_deaths=ALWAYS),

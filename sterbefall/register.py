@@ -1,4 +1,4 @@
-"""A register after it has been read and checked: counts by day of death, day of report and district."""
+"""Defines a checked register: counts by day of death, day of report and district."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,7 @@ NO_DISTRICT = "all"
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """Where a register came from, for the result record."""
+    """Says where a register came from, for the result record."""
 
     name: str = "data frame"  # a file's name, without its folder
     sha256: str = ""
@@ -26,7 +26,9 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    """The arrays have one entry per row, in any order. A row may stand for many deaths, or revise some away.
+    """Holds the counts of deaths by day of death, day of report and district.
+
+    The arrays have one entry per row, in any order. A row may stand for many deaths, or revise some away.
 
     There is at least one row, and no report lies before its death.
     """
@@ -45,18 +47,19 @@ class Register:
     report_periods: Periods = DAYS  # weekly reports are dated by the last day of theirs
 
     def grouped(self, column: str, rename: Callable[[str], str] = str) -> "Register":
-        """The same rows, grouped by one of the columns read. Labels with the same new name are merged."""
+        """Returns the same rows grouped by a column that was read. Labels with one new name are merged."""
         names, position = np.unique([rename(label) for label in self.splits[column]], return_inverse=True)
         groups = tuple(names.tolist())
         return replace(self, group=position[self.group], groups=groups, splits={column: groups})
 
     def by_group(self) -> "Register":
-        """The same rows, with the groups in the place of the districts."""
+        """Returns the same rows, with the groups in the place of the districts."""
         if self.group is None:
             raise ValueError("the register was read without groups")
         return replace(self, district=self.group, districts=self.groups, group=None, groups=(), splits={})
 
     def reported_before(self, day: int) -> "Register":
+        """Returns the rows that were reported before a day."""
         keep = np.flatnonzero(self.report_day < day)
         return replace(
             self,

@@ -1,4 +1,4 @@
-"""Counts by week of death, delay and district, as they were known on one day."""
+"""Builds the reporting triangle: counts by week of death, delay and district, as known on one day."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,9 @@ _BLOCK = 1_000_000  # rows
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """Weeks are given by position: 0 is `first_week`, and the last is the newest finished week.
+    """Holds the reporting triangle, which is all that an estimator sees of a register.
+
+    Weeks are given by position: 0 is `first_period`, and the last is the newest finished week.
 
     A cell whose week plus delay lies beyond the last week is not yet due, and holds 0. With a `cut`,
     every week of reports ends that many days after its week of death. The past then shows how complete a
@@ -34,7 +36,7 @@ class Triangle:
 
     counts: Ints  # [week, delay, district], for the delays 0 to max_delay
     daily: Ints  # [week of report, day of it]: the deaths reported that day, less those withdrawn
-    first_week: int
+    first_period: int  # the number of the oldest week, or of the oldest day where the periods are days
     districts: tuple[str, ...]
     as_of: int
     first_revision: int | None = None  # position of the first week in which a count was revised downwards
@@ -44,69 +46,83 @@ class Triangle:
 
     @property
     def report_periods(self) -> Periods:
+        """Returns the periods in which reports are counted, which begin `cut` days later."""
         return self.periods.later_by(self.cut)
 
     @property
     def unfinished_days(self) -> int:
-        """The days of the unfinished week that are over."""
+        """Returns how many days of the unfinished week are over."""
         return self.as_of - self.periods.start(self.last_week + 1)
 
     @property
     def last_report_day(self) -> int:
-        """The last day whose reports count."""
+        """Returns the last day whose reports count."""
         return self.report_periods.start(self.last_week + 1) - 1
 
     @property
     def length(self) -> int:
+        """Returns the number of periods of death."""
         return self.counts.shape[0]
 
     @property
+    def first_week(self) -> int:
+        """Returns the number of the oldest week of a weekly triangle."""
+        return self.first_period
+
+    @property
     def last_week(self) -> int:
-        return self.first_week + self.length - 1
+        """Returns the number of the newest finished period."""
+        return self.first_period + self.length - 1
 
     @property
     def max_delay(self) -> int:
+        """Returns the longest delay that is counted."""
         return self.counts.shape[1] - 1
 
     @property
     def is_revised(self) -> bool:
+        """Says whether a count was ever revised downwards."""
         return self.first_revision is not None
 
     @cached_property
     def cumulative(self) -> Ints:
-        """[week, delay]: the deaths of all districts reported up to that delay."""
+        """Returns the deaths of all districts reported up to each delay, as [week, delay]."""
         return self.counts.sum(axis=2).cumsum(axis=1)
 
     @property
     def reported(self) -> Ints:
-        """[week]: everything that has come in."""
+        """Returns the deaths reported so far for each week."""
         return self.cumulative[:, -1]
 
     def rolling(self, span: int) -> Ints:
-        """[week]: what has come in for the `span` weeks that end with it."""
+        """Returns for each week the reported deaths of the `span` weeks that end with it."""
         return np.convolve(self.reported, np.ones(span, np.int64))[: self.length]
 
     def label(self, position: int) -> str:
-        return self.periods.label(self.first_week + position)
+        """Names the period at a position."""
+        return self.periods.label(self.first_period + position)
 
     def reported_at(self, lags: Ints) -> Ints:
+        """Returns the deaths reported so far at these lags."""
         return self.reported[self.length - 1 - lags]
 
     def within(self, delay: int) -> Ints:
-        """[week, district]: the deaths reported up to that delay."""
+        """Returns the deaths reported up to that delay, as [week, district]."""
         return self.counts[:, : delay + 1].sum(axis=1)
 
     def known_in(self, times: Ints) -> Ints:
-        """[time, week]: the totals as they stood at the end of each of those weeks."""
+        """Returns the totals as they stood at the end of each of those weeks, as [time, week]."""
         delay = times[:, None] - np.arange(self.length)
         return np.where(delay >= 0, self.cumulative[np.arange(self.length), delay.clip(0, self.max_delay)], 0)
 
     def only(self, district: int) -> "Triangle":
+        """Returns the triangle of one district."""
         return replace(self, counts=self.counts[..., [district]], districts=(self.districts[district],))
 
     def require_weeks(self, needed: int, purpose: str) -> None:
+        """Refuses a history of fewer than `needed` periods, and names the earliest possible date."""
         if self.length < needed:
-            earliest = weeks.to_date(self.periods.start(self.first_week + needed))
+            earliest = weeks.to_date(self.periods.start(self.first_period + needed))
             raise RefusedError(
                 f"The history is too short: {purpose} needs {needed} finished {self.periods.unit}s, "
                 f"and as of {weeks.to_date(self.as_of)} the register has {self.length}. "
@@ -117,7 +133,9 @@ class Triangle:
 def build_triangle(
     register: Register, as_of: int, max_delay: int, periods: Periods = ISO_WEEKS, partial_week: bool = False
 ) -> Triangle:
-    """Nothing in it depends on a report from the week of `as_of` or later, not even its shape.
+    """Builds the reporting triangle of a register as of a day.
+
+    Nothing in it depends on a report from the week of `as_of` or later, not even its shape.
 
     With `partial_week`, the reports of that week count up to the day before `as_of`.
     """
@@ -151,7 +169,7 @@ def build_triangle(
     return Triangle(
         counts=_tally(cell, register.count, keep, shape),
         daily=_tally(day, register.count, sent, (shape[0], periods.days)),
-        first_week=first,
+        first_period=first,
         districts=tuple(compress(register.districts, present)),
         as_of=as_of,
         first_revision=int(revised.min()) - first if len(revised) else None,
@@ -181,7 +199,7 @@ def _cut(register: Register, start: int, as_of: int) -> tuple[int, tuple[Note, .
 
 
 def by_day(register: Register, weekly: Triangle, length: int, districts: Sequence[str] = ()) -> Ints:
-    """[week, delay, day of the week, district]: the newest `length` weeks of `weekly`, by day of death.
+    """Counts the newest `length` weeks of `weekly` as [week, delay, day of the week, district].
 
     Without `districts`, all are counted as one.
     """
@@ -195,8 +213,8 @@ def by_day(register: Register, weekly: Triangle, length: int, districts: Sequenc
 
 
 def days_reported(register: Register, weekly: Triangle, districts: Sequence[str] = ()) -> Triangle:
-    """The counts of `weekly` and of the unfinished week by day of death. All delays are taken as one."""
-    first = weekly.periods.start(weekly.first_week)
+    """Returns the counts of `weekly` and of the unfinished week by day of death, all delays as one."""
+    first = weekly.periods.start(weekly.first_period)
     keep, district = _counted(register, weekly, districts)
     shape = (weekly.as_of - first, 1, max(len(districts), 1))
     cell = (register.death_day - first) * shape[-1] + district
@@ -204,7 +222,7 @@ def days_reported(register: Register, weekly: Triangle, districts: Sequence[str]
         weekly,
         counts=_tally(cell, register.count, keep & (register.death_day >= first), shape),
         daily=np.pad(weekly.daily.ravel(), (weekly.cut, weekly.unfinished_days - weekly.cut))[:, None],
-        first_week=DAYS.of(first),
+        first_period=DAYS.of(first),
         districts=tuple(districts) or (NO_DISTRICT,),
         first_revision=None if weekly.first_revision is None else 7 * weekly.first_revision,
         periods=DAYS,
@@ -213,7 +231,7 @@ def days_reported(register: Register, weekly: Triangle, districts: Sequence[str]
 
 
 def is_in_time(register: Register, periods: Periods, max_delay: int) -> NDArray[np.bool_]:
-    """[row]: whether it belongs to the count that is estimated."""
+    """Says for each row whether it was reported within `max_delay`, and so is part of what is estimated."""
     return periods.of(register.report_day) - periods.of(register.death_day) <= max_delay
 
 

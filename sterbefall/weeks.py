@@ -1,4 +1,4 @@
-"""The ISO calendar. A day is a count of days since 1970-01-01; a week is a count of ISO weeks.
+"""Converts between dates, days and ISO weeks. Days and weeks are numbered from 1970-01-01.
 
 Week 0 holds day 0, so weeks run on across New Year and week 53, and their difference is a delay.
 """
@@ -23,58 +23,63 @@ _EPOCH_WEEKDAY = 3  # a Thursday
 
 
 def week_of(day: Days) -> Days:
+    """Returns the number of the ISO week that holds a day."""
     return (day + _EPOCH_WEEKDAY) // 7
 
 
 def weekday_of(day: Days) -> Days:
-    """0 for Monday, 6 for Sunday."""
+    """Returns the weekday of a day, from 0 for Monday to 6 for Sunday."""
     return (day + _EPOCH_WEEKDAY) % 7
 
 
 def monday_of(week: Days) -> Days:
+    """Returns the first day of an ISO week."""
     return week * 7 - _EPOCH_WEEKDAY
 
 
 def last_full_week(as_of: int) -> int:
-    """The week that holds the as-of day is unfinished, so the one before it is the newest that counts."""
+    """Returns the newest finished week, which is the one before that of the as-of day."""
     return week_of(as_of) - 1
 
 
 @dataclass(frozen=True)
 class Periods:
-    """What a triangle's rows are: runs of `days` days, counted like weeks. The default is ISO weeks."""
+    """Defines a triangle's rows as numbered runs of `days` days. The default is ISO weeks."""
 
     days: int = 7
     first_weekday: int = 0
 
     def of(self, day: Days) -> Days:
+        """Returns the number of the period that holds a day."""
         return (day + _EPOCH_WEEKDAY - self.first_weekday) // self.days
 
     def start(self, period: Days) -> Days:
+        """Returns the first day of a period."""
         return period * self.days - _EPOCH_WEEKDAY + self.first_weekday
 
     def label(self, period: int) -> str:
-        """Only an ISO week has a number. Any other period goes by its days."""
+        """Names a period: an ISO week by its number, and any other by its days."""
         if self == ISO_WEEKS:
             return iso_label(period)
         first, last = to_date(self.start(period)), to_date(self.start(period + 1) - 1)
         return str(first) if first == last else f"{first}/{last}"
 
     def later_by(self, days: int) -> "Periods":
-        """Each period keeps its number, and begins that many days later."""
+        """Returns periods that keep their numbers, and begin that many days later."""
         return Periods(self.days, self.first_weekday + days)
 
     @property
     def unit(self) -> str:
+        """Returns the word for one period, "day" or "week"."""
         return "day" if self.days == 1 else "week"
 
     @property
     def column(self) -> str:
-        """The result column that holds a period's first day."""
+        """Names the result column that holds a period's first day."""
         return "date" if self.days == 1 else "week"
 
     def columns(self, periods: Ints) -> dict[str, object]:
-        """The result columns that name these periods. Only ISO weeks get the column `iso_week`."""
+        """Returns the result columns that name these periods. Only ISO weeks get `iso_week`."""
         named: dict[str, object] = {self.column: to_datetimes(self.start(periods))}
         if self.days > 1:
             named["iso_week" if self == ISO_WEEKS else "period"] = [self.label(each) for each in periods]
@@ -87,7 +92,10 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 
 def parse_weekday(value: object, option: str) -> int:
-    """An English name, or its first three letters or more. A number could count from Sunday or Monday."""
+    """Reads a weekday from its English name, or its first three letters or more.
+
+    Numbers are refused, since they could count from Sunday or Monday.
+    """
     text = str(value).strip().capitalize()
     for weekday, name in enumerate(WEEKDAYS):
         if len(text) >= 3 and name.startswith(text):
@@ -96,39 +104,43 @@ def parse_weekday(value: object, option: str) -> int:
 
 
 def to_date(day: int) -> dt.date:
+    """Converts a day's number to a date."""
     return _EPOCH + dt.timedelta(days=int(day))
 
 
 def to_day(date: dt.date) -> int:
+    """Converts a date to a day's number."""
     return date.toordinal() - _EPOCH.toordinal()
 
 
 def to_datetimes(days: ArrayLike) -> NDArray[np.datetime64]:
-    """Days as the values of a date column in a result table."""
+    """Converts days' numbers to the values of a date column."""
     return np.asarray(days, dtype=np.int64).astype("datetime64[D]").astype("datetime64[ns]")
 
 
 def to_days(dates: ArrayLike) -> Ints:
+    """Converts dates to days' numbers."""
     return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
 
 
 def iso_label(week: int) -> str:
-    """Such as 2020-W53."""
+    """Names an ISO week, such as 2020-W53."""
     year, number, _ = to_date(monday_of(week)).isocalendar()
     return f"{year}-W{number:02d}"
 
 
 def iso_week(year: int, number: int) -> int:
-    """Raises ValueError where the year has no such week."""
+    """Returns the number of a year's ISO week. Raises ValueError if the year has no such week."""
     return week_of(to_day(dt.date.fromisocalendar(year, number, 1)))
 
 
 def weeks_of_year(year: int) -> range:
+    """Returns the numbers of all ISO weeks of a year."""
     return range(iso_week(year, 1), iso_week(year + 1, 1))
 
 
 def parse_day(value: DateLike, option: str) -> int:
-    """A date given as an option. Only forms with one meaning are taken."""
+    """Reads a date that was given as an option. Only forms with one meaning are taken."""
     try:
         return to_day(_parse_date(value))
     except (ValueError, TypeError):

@@ -1,1 +1,1 @@
-"""Estimators, their tuning, the back-test and its scores."""
+"""Estimates the deaths that are not yet reported, and scores the estimators by back-tests."""

@@ -1,4 +1,4 @@
-"""The as-of date: its default, and whether the register can speak for it."""
+"""Chooses the as-of date, and checks that the register covers it."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SLACK = 21  # days by which the newest death may lag more than usual before the
 
 
 def choose_as_of(register: Register, as_of: weeks.DateLike | None) -> tuple[int, tuple[Note, ...]]:
-    """The day to estimate for, checked, and a note if the default had to give way."""
+    """Returns the checked as-of date, and a note if the default date could not be used."""
     if as_of is not None:
         day = weeks.parse_day(as_of, "--as-of")
         check_as_of(register, day)
@@ -25,7 +25,7 @@ def choose_as_of(register: Register, as_of: weeks.DateLike | None) -> tuple[int,
 
 
 def next_reporting_day(register: Register) -> int:
-    """The first day after the newest report on a weekday that has often had reports in the last year."""
+    """Returns the first day after the newest report on a weekday that often had reports last year."""
     newest = int(register.report_day.max())
     days = np.unique(register.report_day[register.report_day > newest - 364])
     seen = np.bincount(weeks.weekday_of(days), minlength=7)
@@ -34,6 +34,7 @@ def next_reporting_day(register: Register) -> int:
 
 
 def check_as_of(register: Register, day: int) -> None:
+    """Refuses an as-of date for which the register has no current data."""
     outside = f"The as-of date {weeks.to_date(day)} lies outside the data."
     newest = int(register.report_day.max())
     if weeks.last_full_week(day) - weeks.week_of(newest) >= LONGEST_SILENCE:

@@ -1,4 +1,4 @@
-"""Nowcasts repeated for past dates, and their scores against the final counts."""
+"""Holds nowcasts repeated for past dates, and scores them against the final counts."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,8 @@ DEFAULT_SPAN = 52  # weeks
 
 @dataclass(frozen=True)
 class Refusal:
+    """Records that a method refused one date, and why."""
+
     as_of: int
     method: str
     kind: str  # as in RefusedError
@@ -25,13 +27,15 @@ class Refusal:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
+    """Holds the estimates and the refusals of a back-test."""
+
     rows: pd.DataFrame  # the estimates' tables, one below the other
     refusals: tuple[Refusal, ...]
     dates: int  # how many were tried
     grid: pd.DataFrame | None = None  # the rows' fine quantiles, if they were asked for
 
     def judged(self, latest: Triangle, days: Triangle | None = None, span: int = 1) -> pd.DataFrame:
-        """The rows whose week has settled in the latest triangle, with that count as `final`.
+        """Returns the rows whose week has settled in the latest triangle, with that count as `final`.
 
         Daily rows need the latest counts by `days`, and sums their `span`.
         """
@@ -39,13 +43,13 @@ class Replay:
             return self.rows
         counts = days or latest
         start = weeks.to_days(self.rows[counts.periods.column])
-        position = counts.periods.of(start) - counts.first_week
+        position = counts.periods.of(start) - counts.first_period
         is_old = latest.periods.of(start) <= latest.last_week - settling_time(latest)
         settled = (position >= span - 1) & is_old
         return self.rows[settled].assign(final=counts.rolling(span)[position[settled]])
 
     def notes(self) -> list[Note]:
-        """One for each method and kind of refusal."""
+        """Returns one note for each method and kind of refusal."""
         alike: dict[tuple[str, str], list[Refusal]] = {}
         for refusal in self.refusals:
             alike.setdefault((refusal.method, refusal.kind), []).append(refusal)
@@ -59,14 +63,14 @@ class Replay:
 
 
 def backtest_days(latest: Triangle, as_of: int, start: int | None, end: int | None, days_apart: int) -> range:
-    """By default the last year of dates up to `as_of` whose newest estimate can be judged."""
+    """Returns the as-of dates of a back-test: by default the last year that can be judged."""
     week_of = latest.periods.of
     if end is None:
         last = min(week_of(as_of), latest.last_week - settling_time(latest) + 2)
         judgeable = as_of - 7 * (week_of(as_of) - last)
         end = judgeable if start is None or start <= judgeable else as_of
     if start is None:
-        span = min(DEFAULT_SPAN - 1, week_of(end) - latest.first_week - SHORTEST_HISTORY)
+        span = min(DEFAULT_SPAN - 1, week_of(end) - latest.first_period - SHORTEST_HISTORY)
         if span < 0:
             raise InputError(
                 f"The history is too short for a back-test up to {weeks.to_date(end)}: it needs "
@@ -82,6 +86,7 @@ def backtest_days(latest: Triangle, as_of: int, start: int | None, end: int | No
 
 
 def error(rows: pd.DataFrame) -> pd.Series:
+    """Returns the estimate less the final count for each row."""
     return rows["estimate"] - rows["final"]
 
 
@@ -102,6 +107,7 @@ def in_top_tenth(rows: pd.DataFrame) -> pd.Series:
 
 
 def summarise(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Averages the errors and scores of back-test rows."""
     errors, covered, top = error(rows), is_covered(rows).astype(float), in_top_tenth(rows)
     parts = {
         "mae": errors.abs(),
@@ -120,6 +126,6 @@ def summarise(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def rank(rows: pd.DataFrame) -> pd.DataFrame:
-    """The methods by their interval score, on the dates and lags that all of them estimate."""
+    """Ranks the methods by their interval score, on the dates and lags that all of them estimate."""
     common = rows.groupby(["as_of", "lag"])["method"].transform("nunique") == rows["method"].nunique()
     return summarise(rows[common], ["method"]).sort_values("wis", ignore_index=True)

@@ -1,4 +1,4 @@
-"""Public holidays, and the working days that they and the Christmas closure take from a week."""
+"""Finds public holidays, and the working days that they and the Christmas closure take from a week."""
 
 import datetime as dt
 import re
@@ -17,6 +17,7 @@ WORKING_DAYS = 5
 
 
 def public_holidays(region: str | None) -> Container[dt.date]:
+    """Returns the calendar of public holidays for a country or one of its subdivisions."""
     if region is None:
         return ()
     import holidays
@@ -36,13 +37,13 @@ def public_holidays(region: str | None) -> Container[dt.date]:
 
 
 def easter_days(year: int) -> list[dt.date]:
-    """Maundy Thursday to Easter Monday."""
+    """Returns the days from Maundy Thursday to Easter Monday."""
     monday = pd.Timestamp(year, 1, 1) + pd.offsets.Easter() + pd.Timedelta(days=1)
     return list(pd.date_range(end=monday, periods=5).date)
 
 
 def days_lost(periods: weeks.Periods, span: range, holidays: Container[dt.date]) -> Floats:
-    """[week, cause]: weekdays from 24 December to 1 January, and weekdays that are other public holidays."""
+    """Counts lost weekdays as [week, cause]: 24 December to 1 January, and other public holidays."""
     days = np.arange(periods.start(span.start), periods.start(span.stop))
     dates = days.astype("datetime64[D]")
     closed = (dates + 8).astype("datetime64[Y]") != (dates - 1).astype("datetime64[Y]")
@@ -52,6 +53,7 @@ def days_lost(periods: weeks.Periods, span: range, holidays: Container[dt.date])
 
 
 def calendar_notes(region: str | None) -> list[Note]:
+    """Returns a note on which holiday calendar was understood, where one is needed."""
     if region is None:
         return []
     from babel import Locale

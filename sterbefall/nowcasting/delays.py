@@ -1,4 +1,4 @@
-"""How counts grow with the delay: development ratios, completeness, and when a week has settled."""
+"""Computes how counts grow with the delay: development ratios, completeness and settling time."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -20,7 +20,7 @@ _OLD_ENOUGH = (26, 10, 0)  # weeks, for a week of death to show the speed; the f
 
 
 def by_time(cells: Floats) -> Floats:
-    """From [week of death, delay, ...] to [week of report, delay, ...]; 0 before the first week."""
+    """Reindexes [week of death, delay, ...] as [week of report, delay, ...], with 0 before the first week."""
     length, delays = cells.shape[:2]
     week = np.arange(length)[:, None] - np.arange(delays)
     exists = np.expand_dims(week >= 0, tuple(range(2, cells.ndim)))
@@ -28,13 +28,13 @@ def by_time(cells: Floats) -> Floats:
 
 
 def steps(cumulative: Floats) -> tuple[Floats, Floats]:
-    """[time, delay − 1, ...]: each week's count just before and just after it passed that delay."""
+    """Returns each week's count just before and just after each delay, as [time, delay − 1, ...]."""
     before = np.roll(cumulative, 1, axis=1)
     return by_time(before)[:, 1:], by_time(cumulative)[:, 1:]
 
 
 def fading_sum(series: Floats, half_life: float) -> Floats:
-    """Along the first axis: the sum of everything so far, each week counting less as it recedes."""
+    """Returns the exponentially weighted running sum along the first axis."""
     return (_fading(len(series), half_life) @ series.reshape(len(series), -1)).reshape(series.shape)
 
 
@@ -47,18 +47,28 @@ def _fading(length: int, half_life: float) -> Floats:
 
 
 def fading_mean(series: Floats, half_life: float) -> Floats:
+    """Returns the exponentially weighted moving average along the first axis."""
     weight = fading_sum(np.ones(len(series)), half_life)
     return fading_sum(series, half_life) / np.expand_dims(weight, tuple(range(1, series.ndim)))
 
 
+def shrunken_ratios(before: Floats, after: Floats, prior: Floats, weight: Floats | float) -> Floats:
+    """Returns the chain ladder's development ratios, `before / after`, shrunk towards a prior ratio.
+
+    `before` and `after` are sums of counts on either side of a delay. `weight` is the prior weight, in
+    deaths: the result is as if so many more deaths had developed by the `prior` ratio.
+    """
+    return (before + weight * prior) / (after + weight)
+
+
 def shares(ratios: Floats, axis: int) -> Floats:
-    """The share that is in by each delay, from the ratios before / after of the delays from 1 on."""
+    """Returns the completeness by delay, from the development ratios (before / after) of delays from 1."""
     last = np.ones_like(np.take(ratios, [0], axis))
     return np.flip(np.cumprod(np.flip(np.concatenate([ratios, last], axis), axis), axis), axis)
 
 
 def ladder_shares(cumulative: Floats, span: int) -> Floats:
-    """[time, delay]: the plain chain ladder, from the reports of the `span` weeks up to each time."""
+    """Returns the plain chain ladder's completeness [time, delay], from the last `span` weeks' reports."""
     before, after = (_sum_over(side, span) for side in steps(cumulative))
     return shares(np.divide(before, after, out=np.ones_like(after), where=after > 0), axis=1)
 
@@ -69,19 +79,19 @@ def _sum_over(series: Floats, span: int) -> Floats:
 
 
 def smooth3(series: Floats, neighbours: float = 1.0) -> Floats:
-    """Along the first axis: the mean of each value and its two neighbours, which have that weight."""
+    """Returns the three-point moving average along the first axis. `neighbours` is the outer weight."""
     padded = np.concatenate([series[:1], series, series[-1:]])
     return (series + neighbours * (padded[2:] + padded[:-2])) / (1 + 2 * neighbours)
 
 
 def completeness(triangle: Triangle) -> Floats:
-    """[week]: the share of its deaths that has usually come in by that age, by the chain ladder."""
+    """Returns for each week the share of deaths usually reported by its age, by the chain ladder."""
     share = ladder_shares(triangle.cumulative.astype(float), _RECENT)[-1]
     return share[np.arange(triangle.length)[::-1].clip(max=triangle.max_delay)].clip(0, 1)
 
 
 def settling_time(triangle: Triangle) -> int:
-    """The age in weeks from which a count can judge an estimate: when 99% are in, and ten at least."""
+    """Returns the age in weeks at which a count is taken as final: 99% are in, and it is 10 or more."""
     horizon = min(triangle.max_delay, triangle.length // 2)
     arrived = triangle.cumulative[: triangle.length - horizon, : horizon + 1].sum(axis=0)
     age = int(np.argmax(arrived >= SETTLED_SHARE * arrived[-1]))
@@ -89,7 +99,7 @@ def settling_time(triangle: Triangle) -> int:
 
 
 def shares_within(triangle: Triangle, delays: Sequence[int]) -> tuple[Floats, range] | None:
-    """The share in by each delay, over the last year before the incomplete weeks; and those weeks."""
+    """Returns the completeness at these delays in the last year of older weeks, and those weeks."""
     older = triangle.cumulative[:-INCOMPLETE][-52:]
     if triangle.max_delay <= max(delays) or older[:, -1].sum() <= 0:
         return None
@@ -109,15 +119,15 @@ def district_speeds(register: Register, periods: weeks.Periods = weeks.ISO_WEEKS
     death, report = periods.of(register.death_day), periods.of(register.report_day)
     age = next(age for age in _OLD_ENOUGH if report.max() - death.min() >= 2 * age)
     settled = register.count * (death <= report.max() - age)
-    whole = by_district(settled)
-    whole[whole <= 0] = np.nan
+    totals = by_district(settled)
+    totals[totals <= 0] = np.nan
     newest = np.full(len(register.districts), register.report_day.min())
     np.maximum.at(newest, register.district, register.report_day)
     return pd.DataFrame(
         {
             "district": register.districts,
             "deaths": by_district(register.count).astype(np.int64),
-            **{f"within_{d}": by_district(settled * (report - death <= d)) / whole for d in SHOWN_DELAYS},
+            **{f"within_{d}": by_district(settled * (report - death <= d)) / totals for d in SHOWN_DELAYS},
             "last_report": weeks.to_datetimes(newest),
         }
     )

@@ -1,4 +1,4 @@
-"""What an estimator gives for one as-of date. Its table, quantiles, draws and sums all come from here."""
+"""Defines an estimator's result for one as-of date, with its table, quantiles, draws and sums."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ _BY_LAG = ("lags", "point", "draws", "withdrawn", "deviation", "floor")
 
 @dataclass(frozen=True)
 class Sum:
-    """Of the weeks from `first` to `last`."""
+    """Holds the estimated sum of the weeks from `first` to `last`."""
 
     first: int
     last: int
@@ -38,7 +38,10 @@ class Sum:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Has either joint `draws`, or for each week by itself a normal `deviation` and a `floor`."""
+    """Holds the predictive distribution of the final counts, by lag.
+
+    Has either joint `draws`, or for each week by itself a normal `deviation` and a `floor`.
+    """
 
     triangle: Triangle
     lags: Ints  # rising
@@ -55,16 +58,16 @@ class Estimate:
 
     @property
     def weeks(self) -> Ints:
-        """[lag]"""
+        """Returns the number of each lag's period."""
         return self.triangle.last_week - self.lags
 
     @property
     def reported(self) -> Ints:
-        """[lag]"""
+        """Returns the deaths reported so far for each lag."""
         return self.triangle.rolling(self.span)[::-1][self.lags]
 
     def up_to(self, last_lag: int) -> "Estimate":
-        """Without the older rows."""
+        """Returns the estimate without the rows older than `last_lag`."""
         keep = self.lags <= last_lag
         arrays = {name: getattr(self, name) for name in _BY_LAG}
         cut = {name: array[..., keep] for name, array in arrays.items() if np.ndim(array)}
@@ -72,7 +75,7 @@ class Estimate:
         return replace(self, notes=notes, **cut)
 
     def summed(self, span: int, last_lag: int) -> "Estimate":
-        """Rolling sums of the joint draws. Periods older than the estimated ones count as reported."""
+        """Returns rolling sums of the joint draws. Periods older than those estimated count as reported."""
         self.triangle.require_weeks(last_lag + span, f"--sum {span} back to lag {last_lag}")
         added = np.pad(self.sample() - self.reported, ((0, 0), (1, span))).cumsum(axis=1)
         lags = np.arange(last_lag + 1)
@@ -87,18 +90,18 @@ class Estimate:
         return replace(self, lags=lags, point=point, notes=notes, draws=draws, withdrawn=0, span=span)
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        """[probability, lag]"""
+        """Returns the predictive quantiles, as [probability, lag]."""
         if self.draws is not None:
             return np.quantile(self.draws, probabilities, axis=0)
         normal = np.array([NormalDist().inv_cdf(p) for p in probabilities])
         return np.maximum(self.point + np.outer(normal, self.deviation), self.floor)
 
     def sample(self) -> Floats:
-        """[draw, lag]. Where a method has no joint draws, these are right for each week, but not for sums."""
+        """Returns draws [draw, lag]. Without joint draws they are right for each week, but not for sums."""
         return self.quantiles((np.arange(DRAWS) + 0.5) / DRAWS) if self.draws is None else self.draws
 
     def sum(self, count: int, level: float) -> Sum:
-        """Over the newest weeks: the median and the interval of the summed draws."""
+        """Returns the median and the prediction interval of the sum of the newest `count` weeks."""
         if self.draws is None:
             raise InputError("This method has no joint draws, so a sum has no interval. Use the method auto.")
         if self.span > 1:
@@ -109,7 +112,7 @@ class Estimate:
         return Sum(*span, reported, *map(float, np.quantile(sums, [0.5, *tails(level)])))
 
     def table(self, level: float) -> pd.DataFrame:
-        """One row per period, the oldest first."""
+        """Returns the result table, with one row per period, the oldest first."""
         lags, periods = self.lags, self.triangle.periods
         lower, upper = self.quantiles(tails(level))
         columns = {
@@ -127,19 +130,19 @@ class Estimate:
         return pd.DataFrame(columns).sort_values(periods.column, ignore_index=True)
 
     def grid(self) -> pd.DataFrame:
-        """A column for each level of `GRID`, in the rows of `table`."""
+        """Returns the quantiles at the levels of `GRID` as columns, in the rows of `table`."""
         return pd.DataFrame(self.quantiles(GRID).T[::-1], columns=GRID)
 
     def curve(self, level: float, newest: pd.DataFrame) -> pd.DataFrame:
-        """By first day: the history as reported, and the estimates, with the `newest` rows as given."""
+        """Returns the reported history and the estimates by first day, with the `newest` rows as given."""
         triangle, column = self.triangle, self.triangle.periods.column
-        days = weeks.to_datetimes(triangle.periods.start(triangle.first_week + np.arange(triangle.length)))
+        days = weeks.to_datetimes(triangle.periods.start(triangle.first_period + np.arange(triangle.length)))
         history = pd.DataFrame({"reported": triangle.rolling(self.span)}, days).iloc[self.span - 1 :]
         rows = pd.concat([self.table(level), newest]).drop_duplicates(column, keep="last").set_index(column)
         return history.join(rows[["estimate", "lower", "upper"]])
 
     def draws_table(self) -> pd.DataFrame | None:
-        """A row per joint draw and a column per period, the oldest first."""
+        """Returns a row per joint draw and a column per period, the oldest first."""
         labels = [self.triangle.periods.label(week) for week in self.weeks]
         return None if self.draws is None else pd.DataFrame(self.draws, columns=labels).sort_index(axis=1)
 
@@ -148,13 +151,16 @@ Estimator = Callable[[Triangle], Estimate]
 
 
 def tails(level: float) -> Floats:
-    """The probabilities of a central interval's two bounds."""
+    """Returns the probabilities of a central interval's two bounds."""
     tail = round((1 - level) / 2, 15)  # so that the 95% bounds are exactly q0.025 and q0.975
     return np.array([tail, 1 - tail])
 
 
 def normal_estimate(triangle: Triangle, point: Floats, mse: Floats, notes: tuple[Note, ...]) -> Estimate:
-    """For `LAGS`. What is reported stays reported, unless this register has taken deaths back before."""
+    """Returns an estimate with normal errors for `LAGS`.
+
+    The reported count is its floor, unless this register has taken deaths back before.
+    """
     reported, is_open = triangle.reported_at(LAGS).astype(float), triangle.max_delay > LAGS
     notes = (*delivery_notes(triangle, allowed_for=False), *notes)
     floor = np.zeros(len(LAGS)) if triangle.is_revised else reported

@@ -1,4 +1,4 @@
-"""Estimates for the weeks beyond a method's own lags. The rows that it has stay as they are."""
+"""Extends an estimate to weeks beyond the method's own lags, and leaves its rows as they are."""
 
 from dataclasses import replace
 
@@ -15,21 +15,22 @@ from sterbefall.triangle import Triangle
 
 _CLOSED_WEEKS = 2  # the fewest that auto needs before the weeks that it estimates
 _OVERLAP = 3  # lags by which two sets of draws are paired
-_TAIL_ERROR = 0.5  # of the deaths that the chain ladder takes to be missing
+_TAIL_ERROR = 0.5  # relative standard error of the deaths that the chain ladder takes to be missing
 
 
 def reachable_lags(triangle: Triangle) -> int:
-    """The oldest lag that this history lets a method estimate."""
+    """Returns the oldest lag that this history lets a method estimate."""
     return min(MOST_LAGS, triangle.length - 1 - _CLOSED_WEEKS)
 
 
 def incomplete_lags(triangle: Triangle) -> int:
-    """The oldest lag, within reach, at which over 1% of a week's deaths are usually missing."""
+    """Returns the oldest lag, within reach, at which over 1% of a week's deaths are usually missing."""
     incomplete = np.flatnonzero(completeness(triangle)[::-1] < SETTLED_SHARE)
     return min(int(incomplete.max(initial=0)), reachable_lags(triangle))
 
 
 def with_older_weeks(estimate: Estimate, last_lag: int, options: NowcastOptions) -> Estimate:
+    """Extends an estimate back to `last_lag`: `auto` by a second fit, others by the chain ladder."""
     older = np.arange(estimate.lags[-1] + 1, last_lag + 1)
     if not len(older):
         return estimate
@@ -60,7 +61,7 @@ def _by_ladder(estimate: Estimate, older: Ints) -> Estimate:
         "lags": older,
         "point": reported + missing,
         "deviation": np.sqrt(missing + (_TAIL_ERROR * missing) ** 2),
-        "floor": reported * (not triangle.is_revised),
+        "floor": np.zeros_like(reported) if triangle.is_revised else reported,
     }
     joined = {
         name: np.append(np.broadcast_to(getattr(estimate, name), estimate.lags.shape), values)

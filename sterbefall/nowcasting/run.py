@@ -13,7 +13,7 @@ from sterbefall.notes import Note
 from sterbefall.nowcasting.backtest import Refusal, Replay
 from sterbefall.nowcasting.berlin.method import Berlin
 from sterbefall.nowcasting.cache import Cache
-from sterbefall.nowcasting.estimate import Estimate, Estimator
+from sterbefall.nowcasting.estimate import MAX_LAG, Estimate, Estimator
 from sterbefall.nowcasting.methods import METHODS
 from sterbefall.nowcasting.older_weeks import incomplete_lags, reachable_lags, with_older_weeks
 from sterbefall.nowcasting.options import MOST_LAGS, NowcastOptions
@@ -89,12 +89,17 @@ class Nowcaster:
         from sterbefall.nowcasting.split.groups import split_by_group
 
         def split(weekly: Estimate, triangle: Triangle) -> dict[str, Estimate]:
-            return dict(zip(triangle.districts, split_by_group(weekly, triangle, self.options), strict=True))
+            # What `all_incomplete` has extended has no sources, and is split in one piece.
+            default_lag = self._default_week(triangle) if total.sources else int(weekly.lags[-1])
+            parts = split_by_group(weekly, triangle, self.options, default_lag)
+            return dict(zip(triangle.districts, parts, strict=True))
 
         grouped = Nowcaster(self.register.by_group(), self.options)
         triangle = grouped.triangle(total.triangle.as_of)
         if not self.options.is_daily and total.span == 1:
-            return split(total, triangle)
+            # Fewer lags than usual are cut from the usual split, so that the rows stay the same.
+            uncut = total if total.lags[-1] >= MAX_LAG else replace(total.sources[0], notes=total.notes)
+            return {name: part.up_to(int(total.lags[-1])) for name, part in split(uncut, triangle).items()}
         if total.lags[-1] != self.options.last_lag:
             return self._back_to(int(total.lags[-1])).groups(total)
         weekly = [split(total.sources[0], triangle)]
@@ -118,13 +123,18 @@ class Nowcaster:
                 try:
                     estimate = self.estimate(day, method)
                     tables.append(estimate.table(self.options.level))
-                    grids += [estimate.grid()] if with_grid else []
+                    if with_grid:
+                        grids.append(estimate.grid())
                 except RefusedError as error:
                     refusals.append(Refusal(day, method, error.kind, str(error)))
         rows = pd.concat(tables or [pd.DataFrame()], ignore_index=True)
         return Replay(rows, tuple(refusals), len(days), pd.concat(grids) if grids else None)
 
-    def _back_to(self, last_lag: int) -> "Nowcaster":
+    def _default_week(self, triangle: Triangle) -> int:
+        """Returns the lag of the oldest week that is estimated if `--lags` is not given."""
+        return max(self._back_to(None)._oldest_week(triangle), MAX_LAG)
+
+    def _back_to(self, last_lag: int | None) -> "Nowcaster":
         return Nowcaster(self.register, replace(self.options, lags=last_lag), self.cache)
 
     def _run(self, method: str, triangle: Triangle) -> Estimate:
@@ -153,7 +163,8 @@ class Nowcaster:
     ) -> tuple[Estimate, dict[str, Estimate]]:
         from sterbefall.nowcasting.split.days import daily_estimates  # brings scipy
 
-        return daily_estimates(self._in_time, self.options, totals, groups)
+        default_lag = self._default_week(totals[0].triangle)
+        return daily_estimates(self._in_time, self.options, totals, groups, default_lag)
 
     @cached_property
     def _in_time(self) -> Register:

@@ -88,19 +88,19 @@ def test_the_tail_factor_covers_the_error_of_an_assumed_tail():
     assert covered()[:5].all()
 
 
-def test_the_chance_lift_keeps_the_late_deaths_of_small_offices():
+def test_the_bias_correction_keeps_the_late_deaths_of_small_offices():
     rows = simulate(weeks=121, deaths=700, districts=14)
 
     def shortfall():
         tables = [sf.nowcast(rows, as_of=monday(week)).table[:5] for week in (100, 110, 120)]
         return abs(sum((table.estimate - final_counts(rows, table)).sum() for table in tables))
 
-    with constants(chance_lift=0):
+    with constants(bias_correction=0):
         without = shortfall()
     assert shortfall() < 0.7 * without
 
 
-def test_a_week_whose_reports_alone_are_held_back_is_filled_as_a_mishap():
+def test_a_week_whose_reports_alone_are_held_back_is_filled_by_the_model():
     rows = simulate(weeks=61, districts=1)
     rows = rows[week_number(rows.death_date) != 52]
     assert sf.nowcast(rows, as_of=monday(60)).table.estimate[3] == pytest.approx(320, rel=0.15)

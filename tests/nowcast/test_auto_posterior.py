@@ -32,7 +32,7 @@ def cell_by_quadrature(count, logits, mean, covariance):
     kept, odd = (np.arange(60) + 0.5) / 60, stats.norm.ppf((np.arange(60) + 0.5) / 60)
     likelihood = (
         stats.poisson.pmf(count, rate * share)[:, 0]
-        + PRIORS.mishap
+        + PRIORS.held_back
         * stats.poisson.pmf(count, rate[:241] * usual * kept).mean(axis=1)[None].repeat(241, 0).ravel()
         + PRIORS.odd_week
         * usual**PRIORS.odd_power
@@ -51,8 +51,8 @@ def cell_by_quadrature(count, logits, mean, covariance):
         (45, 100, 0, 0.5),
         (80, 100, 0, -0.5),
         (900, 1000, 2, 0),
-        (30, 200, 2, 0),  # a mishap
-        (640, 1000, 6, 0),  # an odd week, or a mishap
+        (30, 200, 2, 0),  # reports held back
+        (640, 1000, 6, 0),  # an odd week, or reports held back
     ],
 )
 def test_a_cell_agrees_with_quadrature(count, rate, usual, correlation):
@@ -100,7 +100,7 @@ def by_importance_sampling(prior, reported, draws=200_000):
 )
 def test_the_posterior_agrees_with_importance_sampling(reported):
     prior, reported = tiny_prior(), np.array(reported, float)
-    with constants(mishap=NEVER, odd_week=NEVER):
+    with constants(held_back=NEVER, odd_week=NEVER):
         rates = sum(update(prior, reported).missing_rates(3, 20_000, np.random.default_rng(1))).T
     true = by_importance_sampling(prior, reported)
     # The sum over the lags is right only if the dependence is.

@@ -53,7 +53,7 @@ def test_the_counts_are_those_of_the_rows_before_the_as_of_date(weekday, first, 
     register, periods = read_register(rows), weeks.Periods(7, first)
     triangle = build_triangle(register, weeks.to_day(as_of.date()), max_delay, periods, partial_week=True)
     died, sent = (week_number(rows[column] - first * DAY) for column in ("death_date", "report_date"))
-    days = pd.date_range(weeks.to_date(periods.start(triangle.first_week)), as_of - DAY)
+    days = pd.date_range(weeks.to_date(periods.start(triangle.first_period)), as_of - DAY)
     known = by_date(rows[(rows.report_date < as_of) & (sent - died <= max_delay)]).reindex(days, fill_value=0)
     finished = known.to_numpy()[: 7 * triangle.length].reshape(-1, 7)
     assert list(days_reported(register, triangle).reported) == list(known)
@@ -104,6 +104,20 @@ def test_more_lags_add_rows_and_move_none(slow, method):
     assert list(older.lag) == list(range(20, 10, -1))
     assert older.reported.iloc[-1] < 0.9 * final_counts(slow, older)[-1]
     assert list(older.estimate) == pytest.approx(final_counts(slow, older), rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("options", "lags"), [({"by": "district"}, (3, 14)), ({"per": "day"}, (5, 90))], ids=["groups", "days"]
+)
+def test_the_number_of_lags_moves_no_group_and_no_day(register, options, lags):
+    usual = sf.nowcast(register, as_of=FRIDAY, **options).table
+    for last in lags:
+        other = sf.nowcast(register, as_of=FRIDAY, lags=last, **options).table
+        assert other.lag.max() == last
+        common = min(last, usual.lag.max())
+        pd.testing.assert_frame_equal(
+            *(table[table.lag <= common].reset_index(drop=True) for table in (usual, other)), check_exact=True
+        )
 
 
 def test_the_plotted_curve_has_no_dip_where_the_table_ends(slow):

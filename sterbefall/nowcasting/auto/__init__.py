@@ -1,1 +1,1 @@
-"""The method `auto`: what is usual and what has come in, each by its precision. See docs/auto.md."""
+"""Implements `auto`, a Bayesian nowcast of death rates and completeness. See docs/auto.md."""

@@ -1,4 +1,4 @@
-"""Joins the model's draws with the simple forecast, quantile by quantile, so that the draws stay joint."""
+"""Averages the model's draws with the simple forecast by quantile, so that the draws stay joint."""
 
 from functools import cache
 
@@ -13,7 +13,10 @@ _DECILE = 0.9  # standard deviations are read off the 80% interval, which no str
 
 
 def blend(growth: Ints, simple: Forecast, history: int, rng: np.random.Generator) -> Ints:
-    """`growth` is [draw, lag]: the deaths that the model adds to those reported. `history` is in weeks."""
+    """Returns the quantile average of the model's draws and the simple forecast, as [draw, lag].
+
+    `growth` is [draw, lag]: the deaths that the model adds to those reported. `history` is in weeks.
+    """
     # Spreading each count over its unit interval breaks the ties, and rounding undoes it.
     model = np.arcsinh((growth + rng.uniform(-1 / 2, 1 / 2, growth.shape)) / simple.unit)
     order = np.argsort(model, axis=0)

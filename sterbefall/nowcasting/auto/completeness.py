@@ -1,4 +1,4 @@
-"""The prior of how complete each unit's open weeks are, learnt from how complete they were in the past."""
+"""Learns the prior of each unit's completeness in the open weeks from past weeks."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ CERTAIN = 25.0  # log odds
 
 @dataclass(frozen=True, eq=False)
 class Completeness:
-    """A Gaussian copula. A normal score per unit and lag gives, through `logits`, the share that is in."""
+    """Holds the prior of completeness, a Gaussian copula. `logits` maps a normal score to a share."""
 
     logits: Floats  # [unit, lag, knot]
     common: Floats  # [lag]: the part of the scores' variance that all units share
@@ -45,6 +45,7 @@ class _Past:
 
 
 def learn_completeness(units: Units, ladder: Ladder, signals: Signals, max_delay: int) -> Completeness:
+    """Fits the prior of completeness by a robust regression on the signals of reporting speed."""
     past = _past(units, ladder, signals.scale, max_delay)
     share = ladder.share[: past.score.shape[1]]
     # A score's effect on the count, so that large units and half-complete weeks matter most.
@@ -89,7 +90,7 @@ def _past(units: Units, ladder: Ladder, scale: Scale, max_delay: int) -> _Past:
     exists = of_week(np.ones_like(ladder.final))
     # Chance alone lifts the mean score of a small unit, as the scale is curved.
     lift = scale.curvature(scale.usual) / 2 * scale.usual * (1 - scale.usual) / np.maximum(final, HALF)
-    return _Past(scale.score(share) - PRIORS.chance_lift * lift, noise + TINY, weight + TINY * exists)
+    return _Past(scale.score(share) - PRIORS.bias_correction * lift, noise + TINY, weight + TINY * exists)
 
 
 def _effects(past: _Past, signals: Signals, importance: Floats) -> Floats:

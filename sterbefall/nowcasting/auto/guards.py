@@ -17,6 +17,7 @@ from sterbefall.triangle import Triangle
 
 
 def check_history(triangle: Triangle, lags: int) -> None:
+    """Refuses a register with too few weeks or deliveries."""
     triangle.require_weeks(max(PRIORS.shortest_history, lags + 2), "a nowcast")
     arrivals = arrivals_of(triangle.counts).sum(axis=1, keepdims=True)
     deliveries = int((gaps(arrivals)[first_delivery(arrivals) :] == 0).sum())
@@ -32,7 +33,10 @@ def check_history(triangle: Triangle, lags: int) -> None:
 def check_result(
     triangle: Triangle, ladder: Ladder, posterior: Posterior, simple: Forecast, draws: Floats
 ) -> None:
-    """`draws` is [draw, lag]: the final counts."""
+    """Refuses an estimate that has not converged or is implausible.
+
+    `draws` is [draw, lag]: the final counts.
+    """
     if unseen_share(ladder) > PRIORS.most_assumed:
         raise RefusedError(
             "The history is too short for such slow reporting: over a third of the deaths would be assumed "
@@ -61,13 +65,14 @@ def _too_low(triangle: Triangle, simple: Forecast, point: Floats, upper: Floats)
 
 
 def overdue_notes(triangle: Triangle, overdue: Floats, usual: Floats) -> list[Note]:
-    """Where an estimate rests on reports being overdue for no known reason. Arrays are [lag]."""
+    """Returns a note if an estimate assumes overdue reports for no known reason. Arrays are [lag]."""
     least = np.maximum(usual * PRIORS.overdue_share, np.sqrt(usual) + 1)  # and beyond chance
     lags, labels = _open_weeks(triangle, overdue > least)
     return [Note("overdue-reports", {"weeks": labels}, lags)] if lags else []
 
 
 def slower_notes(triangle: Triangle, simple: Forecast) -> list[Note]:
+    """Returns a note if late reports have exceeded the usual chain ladder at several lags."""
     least = np.maximum(PRIORS.slower, PRIORS.slower_sds * simple.sd)
     lags, labels = _open_weeks(triangle, simple.surplus > least)
     facts = {"weeks": labels, "lags": list(lags)}
@@ -75,10 +80,12 @@ def slower_notes(triangle: Triangle, simple: Forecast) -> list[Note]:
 
 
 def change_notes(changed: bool) -> list[Note]:
+    """Returns a note if the districts have changed."""
     return [Note("districts-changed")] if changed else []
 
 
 def holiday_notes(triangle: Triangle, lost: int) -> list[Note]:
+    """Returns a note if the newest week lost working days."""
     week = triangle.report_periods.label(triangle.last_week)
     return [Note("holiday-week", {"week": week, "working_days_lost": lost}, ())] if lost else []
 

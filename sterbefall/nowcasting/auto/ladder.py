@@ -1,4 +1,4 @@
-"""The usual share of a week's deaths that is in by each delay, and a first guess of the final counts."""
+"""Fits a chain ladder to each unit, and makes a first guess of the final counts."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,13 @@ import numpy as np
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.delays import by_time, fading_sum, shares, smooth3, steps
+from sterbefall.nowcasting.delays import by_time, fading_sum, shares, shrunken_ratios, smooth3, steps
 
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
+    """Holds each unit's development ratios, usual completeness and first guess of the final counts."""
+
     before: Floats  # [time, delay − 1, unit], weighted so that each week of death counts alike
     after: Floats
     ratios: Floats  # [delay − 1, unit]
@@ -20,28 +22,29 @@ class Ladder:
 
     @property
     def totals(self) -> Floats:
-        """[week]: the first guess for all units together."""
+        """Returns the first guess for all units together, as [week]."""
         return self.final.sum(axis=1)
 
     @property
     def pooled_ratios(self) -> Floats:
-        """[delay − 1]"""
+        """Returns the development ratios of all units together, as [delay − 1]."""
         share = self.pooled_share
         return (share[:-1] + TINY) / (share[1:] + TINY)
 
     @property
     def pooled_share(self) -> Floats:
-        """[delay]"""
+        """Returns the usual completeness of all units together, as [delay]."""
         return self.share @ self.sizes
 
     @property
     def sizes(self) -> Floats:
-        """[unit]: its share of the recent deaths."""
+        """Returns each unit's share of the recent deaths."""
         size = self.final[-PRIORS.recent_weeks :].mean(axis=0) + TINY
         return size / size.sum()
 
 
 def fit_ladder(units: Units, max_delay: int) -> Ladder:
+    """Fits each unit's chain ladder, shrunk towards the pooled one, which has a power-law tail."""
     before, after = steps(units.cumulative * _week_weights(units)[:, None, None])
     # The first delivery brings older weeks all at once, which says nothing about delays.
     before[: units.first_delivery + 1] = after[: units.first_delivery + 1] = 0
@@ -50,10 +53,10 @@ def fit_ladder(units: Units, max_delay: int) -> Ladder:
     # Shrink towards the pooled ratio. The prior's weight is the number of deaths among which a few late
     # reports are expected.
     delay = np.arange(1, len(pooled) + 1)[:, None]
-    borrowed = PRIORS.pooled_deaths + PRIORS.pooled_late / (1 - pooled).clip(PRIORS.least_growth) * (
+    prior_weight = PRIORS.pooled_deaths + PRIORS.pooled_late / (1 - pooled).clip(PRIORS.least_growth) * (
         delay > PRIORS.own_delays
     )
-    ratios = ((low + borrowed * pooled) / (high + borrowed)).clip(0, 1)
+    ratios = shrunken_ratios(low, high, pooled, prior_weight).clip(0, 1)
     share = _at_deliveries(units, shares(ratios, axis=0))
     return Ladder(before, after, ratios, share, _first_guess(units, share))
 
@@ -69,7 +72,7 @@ def _at_deliveries(units: Units, share: Floats) -> Floats:
 
 
 def share_now(units: Units, share: Floats, max_delay: int | None = None) -> Floats:
-    """[week, unit]: the usual share, at the week's age at the unit's last delivery within `max_delay`."""
+    """Returns the usual completeness [week, unit] at the unit's last delivery within `max_delay`."""
     week = np.arange(len(units.gap))
     end = np.minimum(week + (max_delay or len(week)), week[-1])
     age = (end - week)[:, None] - units.gap[end]

@@ -1,4 +1,4 @@
-"""What is usual: the prior of the open weeks' death rates, from the weeks before them."""
+"""Learns the prior of the open weeks' death rates from the weeks before them."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -16,20 +16,21 @@ from sterbefall.nowcasting.delays import smooth3
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Of normal distributions."""
+    """Describes a mixture of multivariate normal distributions."""
 
     weight: Floats  # [part]
     mean: Floats  # [part, dimension]
     covariance: Floats  # [part, dimension, dimension]
 
     def moments(self) -> tuple[Floats, Floats]:
+        """Returns the mean and the covariance of the mixture."""
         mean = self.weight @ self.mean
         apart = self.mean - mean
         return mean, np.tensordot(self.weight, self.covariance, 1) + (apart.T * self.weight) @ apart
 
 
 def level_prior(totals: Floats, open_weeks: int, effects: Effects | None = None) -> Mixture:
-    """The log level by lag, from Gaussian processes fitted to the totals of the closed weeks."""
+    """Returns the prior of the log level by lag, from Gaussian processes on the closed weeks' totals."""
     usual = _forecasts(totals, open_weeks, effects)
     mean, covariance = usual.moments()
     likely = usual.weight > PRIORS.unlikely
@@ -89,7 +90,7 @@ def _kernels(second_peak: bool) -> tuple[Floats, Floats]:
 
 
 def share_prior(final: Floats, open_weeks: int) -> tuple[Floats, Floats]:
-    """Each unit's log share of the level: mean [unit] and covariance [unit, lag, lag].
+    """Returns the prior of each unit's log share: mean [unit] and covariance [unit, lag, lag].
 
     A share is a random walk plus noise. Their sizes are weighed on a grid, with a Kalman filter for each.
     """

@@ -1,8 +1,8 @@
-"""One unit in one week: what its count says about its death rate and its completeness.
+"""Updates the death rate and completeness of one unit in one week (a cell) by its count.
 
 The pair (log rate, normal score of completeness) is integrated on a grid over the score. Given the score
 the rate is taken as gamma, so that the count is negative binomial. Further nodes stand for two accidents
-that touch this cell alone: a mishap that holds reports back, and an odd week with far more or fewer deaths.
+that touch this cell alone: reports that are held back, and an odd week with far more or fewer deaths.
 """
 
 from dataclasses import dataclass
@@ -15,17 +15,17 @@ from sterbefall.nowcasting.auto.completeness import KNOTS
 from sterbefall.nowcasting.auto.priors import PRIORS
 
 _REGULAR = np.linspace(-4.5, 4.5, 61)
-_KEPT = ((np.arange(20) + 1 / 2) / 20) ** 1.5  # the part of the reports that a mishap leaves
+_KEPT = ((np.arange(20) + 1 / 2) / 20) ** 1.5  # the part of the reports that is in when the rest is held back
 _NODES = np.concatenate([_REGULAR, np.zeros(len(_KEPT) + 1)])
 _IS_ODD = np.arange(len(_NODES)) == len(_NODES) - 1
 _IS_ACCIDENT = np.arange(len(_NODES)) >= len(_REGULAR)
-_IS_MISHAP = _IS_ACCIDENT & ~_IS_ODD
+_IS_HELD_BACK = _IS_ACCIDENT & ~_IS_ODD
 _LOG_WEIGHT = np.log(np.concatenate([softmax(-(_REGULAR**2) / 2), np.gradient(_KEPT), [1]]))
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The posterior of each cell. Arrays are [unit, lag, node], unless they say otherwise."""
+    """Holds the posterior of each cell. Arrays are [unit, lag, node], unless they say otherwise."""
 
     weight: Floats
     log_rate: Floats
@@ -37,18 +37,21 @@ class Cells:
 
     @property
     def log_missing(self) -> Floats:
-        """The log rate of the deaths that are yet to be reported."""
+        """Returns the log rate of the deaths that are yet to be reported."""
         return self.log_rate + log_expit(-self.logit)
 
 
 def update_cells(reported: Floats, logits: Floats, mean: Floats, covariance: Floats) -> Cells:
-    """`mean` and `covariance` hold what everything but the cell's own count says of its pair."""
+    """Returns each cell's tilted distribution: its cavity times the likelihood of its count.
+
+    `mean` and `covariance` hold what everything but the cell's own count says of its pair.
+    """
     count, deviation = reported[..., None], np.sqrt(covariance[..., 1, 1:])
     slope = covariance[..., 0, 1:] / deviation
     variance = covariance[..., 0, :1] - slope**2
     score, prior_rate = mean[..., 1:] + deviation * _NODES, mean[..., :1] + slope * _NODES
     odds, usual = _interpolate(logits, score), expit(logits[..., KNOTS == 0])
-    odds[..., _IS_MISHAP] = logit(usual * _KEPT)
+    odds[..., _IS_HELD_BACK] = logit(usual * _KEPT)
     both = variance + np.array([0, PRIORS.odd_sd**2])  # without and with an odd week's
     fit, log_rate = _negative_binomial(count, log_expit(odds), prior_rate, both)
     weight = softmax(_log_prior(usual) + fit, axis=-1)
@@ -74,7 +77,7 @@ def update_cells(reported: Floats, logits: Floats, mean: Floats, covariance: Flo
 def _log_prior(usual: Floats) -> Floats:
     """[unit, lag, node]. A week is taken to be odd only where it is usually all but complete."""
     odd = np.log(PRIORS.odd_week) + PRIORS.odd_power * np.log(usual)
-    return _LOG_WEIGHT + _IS_MISHAP * np.log(PRIORS.mishap) + _IS_ODD * odd
+    return _LOG_WEIGHT + _IS_HELD_BACK * np.log(PRIORS.held_back) + _IS_ODD * odd
 
 
 def _negative_binomial(count: Floats, log_share: Floats, mean: Floats, both: Floats) -> tuple[Floats, Floats]:

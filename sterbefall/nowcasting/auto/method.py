@@ -1,4 +1,4 @@
-"""From a triangle to joint draws of the final counts."""
+"""Runs the steps of `auto`, from a reporting triangle to joint draws of the final counts."""
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -38,6 +38,8 @@ from sterbefall.triangle import Triangle
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """Holds the fitted model of one as-of date."""
+
     units: Units
     ladder: Ladder
     work_lost: Floats  # [time, cause]
@@ -45,13 +47,15 @@ class Fit:
 
 
 class Auto:
+    """Estimates the final counts of the lags 0 to `last_lag`, with joint draws."""
+
     def __init__(
-        self, settings: NowcastOptions, last_lag: int = MAX_LAG, effects: EffectsOf | None = None
+        self, options: NowcastOptions, last_lag: int = MAX_LAG, effects: EffectsOf | None = None
     ) -> None:
         self._effects = effects
         self._lags = np.arange(last_lag + 1)
-        self._seed = settings.seed
-        self._holidays = public_holidays(settings.holidays)
+        self._seed = options.seed
+        self._holidays = public_holidays(options.holidays)
 
     def __call__(self, triangle: Triangle) -> Estimate:
         lags, rng = self._lags, self.random(triangle)
@@ -76,10 +80,11 @@ class Auto:
         return Estimate(triangle, lags, point, notes, draws, np.maximum(withdrawn, -growth))
 
     def random(self, triangle: Triangle) -> np.random.Generator:
+        """Returns a random generator that depends only on the seed and the newest week."""
         return np.random.default_rng([self._seed, abs(triangle.last_week)])
 
     def fit(self, triangle: Triangle, counts: Ints) -> Fit:
-        """For the newest weeks of the triangle, with counts [week, delay, unit]."""
+        """Fits the model to the newest weeks of the triangle, given as counts [week, delay, unit]."""
         length = len(counts)
         units = make_units(
             np.pad(counts, ((0, 0), (0, max(PRIORS.most_open_weeks - triangle.max_delay, 0)), (0, 0)))
@@ -126,7 +131,7 @@ class Auto:
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """The matrices are small: more threads only get in each other's way."""
+    """Limits linear algebra to one thread, which is faster for such small matrices."""
     return _thread_pools().limit(limits=1)
 
 

@@ -1,4 +1,4 @@
-"""Joins the priors and the counts by expectation propagation, and draws the rates of the missing deaths.
+"""Joins the priors and the counts by expectation propagation (EP), and draws the missing rates.
 
 A unit's state is its log rates by lag, followed by its completeness scores by lag. It is the sum of a part
 common to all units and a part of its own. Each count is replaced by a normal "site" on its pair of the
@@ -23,6 +23,8 @@ _SCORES = np.linspace(-3.7, 3.7, 371)  # at which a cell's margin is tabulated
 
 @dataclass(frozen=True, eq=False)
 class Prior:
+    """Holds the joint prior of the log death rates and the normal scores of completeness."""
+
     centre: Floats  # [unit, lag, 2]; the state is counted from here
     common: Mixture
     own: Floats  # [unit, state, state]
@@ -47,12 +49,14 @@ class _State:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """Holds the result of expectation propagation, and how far its last round moved."""
+
     state: _State
     cells: Cells
     last_move: float
 
     def missing_rates(self, lags: int, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """For each unit in turn, [lag, draw]: the expected number of deaths that are yet to be reported.
+        """Yields for each unit draws [lag, draw] of the expected number of unreported deaths.
 
         The dependence is that of the normal approximation, and each cell keeps its own skewed margin.
         """
@@ -84,6 +88,7 @@ def _look_up(table: Floats, score: Floats) -> Floats:
 
 
 def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Completeness) -> Prior:
+    """Combines the priors of the level, the units' shares and completeness into one."""
     usual, (log_share, share_covariance) = level.weight @ level.mean, shares
     lags = np.arange(len(usual))
     shared, rest = (
@@ -110,7 +115,12 @@ def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Com
 
 
 def update(prior: Prior, reported: Floats) -> Posterior:
-    """`reported` is [unit, lag]."""
+    """Approximates the posterior by expectation propagation, given the counts [unit, lag].
+
+    Each round removes a cell's normal site (giving the cavity), multiplies by the likelihood of its count
+    (the tilted distribution), and makes a damped step to the site that matches those moments. It stops when
+    no mean moves by `PRIORS.settled` standard deviations, or after `PRIORS.most_rounds`.
+    """
     precision, shift = np.zeros((*reported.shape, 2, 2)), np.zeros((*reported.shape, 2))
     before = np.full_like(shift, np.inf)
     for _ in range(PRIORS.most_rounds):
@@ -157,7 +167,10 @@ def _reweigh(mixture: Mixture, information: Floats, evidence: Floats) -> Mixture
 def _sites(
     mean: Floats, covariance: Floats, new_mean: Floats, new_covariance: Floats
 ) -> tuple[Floats, Floats]:
-    """The site that leads from the one normal to the other, made to be no less than flat."""
+    """Returns the EP sites, tilted ÷ cavity, as precision and precision times mean.
+
+    The precision has a floor, so that it is never negative and no site gains over `PRIORS.most_gain`.
+    """
     root = np.linalg.cholesky(covariance)
     values, vectors = np.linalg.eigh(root.swapaxes(-1, -2) @ np.linalg.solve(new_covariance, root))
     axes = np.linalg.solve(root.swapaxes(-1, -2), vectors)

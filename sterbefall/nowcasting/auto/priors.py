@@ -1,4 +1,4 @@
-"""Every statistical constant of the method auto. The equations are in docs/auto.md.
+"""Lists the statistical constants of `auto`'s model. The equations are in docs/auto.md.
 
 Derived: follows from a fact or from another constant. Conventional: a round value or a numerical setting
 that was never fitted. Tuned: chosen by the scores of back-tests. Spans and half-lives are in weeks.
@@ -21,160 +21,209 @@ HALF = 0.5  # added to a count, so that 0 has a logarithm
 
 @dataclass(frozen=True)
 class Priors:
-    # method.py
-    memory: Conventional[int] = 160  # the history that is read
+    # --- method.py
+    memory: Conventional[int] = 160  # Weeks of history that the model reads.
     open_weeks: Conventional[int] = 13  # the fewest weeks that are estimated together
     most_open_weeks: Conventional[int] = 26
-    settled_share: Conventional[float] = 0.9  # a week with more than this in counts as nearly complete
-    recent_weeks: Conventional[int] = 26  # give a unit's size, its usual range and the withdrawals
+    settled_share: Conventional[float] = 0.9  # Completeness above which a week counts as nearly complete.
+    # Weeks that give a unit's size, its usual range and the withdrawals.
+    recent_weeks: Conventional[int] = 26
 
-    # guards.py
+    # --- guards.py
     shortest_history: Conventional[int] = 13
     fewest_deliveries: Conventional[int] = 8
-    most_assumed: Conventional[float] = 1 / 3  # of the deaths, in a tail that no week has reached
-    unsettled: Conventional[float] = 0.5  # standard deviations moved in the last round
-    incredible: Conventional[float] = 5  # times the largest week
-    contradicted: Conventional[float] = 2  # times a week's upper bound, which the simple ladders exceed
-    ladder_sds: Conventional[float] = 3  # even when lowered by so many of their standard deviations
+    # Largest share of deaths that may be assumed to come later than any delay seen.
+    most_assumed: Conventional[float] = 1 / 3
+    # EP has failed if its last round moved more standard deviations than this.
+    unsettled: Conventional[float] = 0.5
+    incredible: Conventional[float] = 5  # An estimate above this multiple of the largest week is refused.
+    # An estimate is refused if the simple ladders exceed this multiple of its upper bound.
+    contradicted: Conventional[float] = 2
+    # For that test the ladders are first lowered by so many standard deviations.
+    ladder_sds: Conventional[float] = 3
 
-    # units.py
+    # --- units.py
     most_units: Conventional[int] = 16
-    smallest_unit: Conventional[float] = 5  # deaths a week
+    smallest_unit: Conventional[float] = 5  # Fewest deaths a week for a district to be modelled by itself.
     batching: Tuned[float] = 3  # a unit that skips one week in so many sends batches
-    change_spans: Conventional[tuple[int, ...]] = (3, 6, 13)  # in which a change of districts is looked for
-    change_deaths: Conventional[float] = 10  # the least that a changed district has,
-    change_share: Conventional[float] = 0.02  # and the least share of all deaths
-    change_factor: Conventional[float] = 4  # by which it leaves its past range
+    # Spans of weeks in which a change of districts is looked for.
+    change_spans: Conventional[tuple[int, ...]] = (3, 6, 13)
+    change_deaths: Conventional[float] = 10  # Fewest deaths of a district that counts as changed.
+    # Smallest share of all deaths of a district that counts as changed.
+    change_share: Conventional[float] = 0.02
+    change_factor: Conventional[float] = 4  # Factor by which a changed district leaves its past range.
 
-    # ladder.py
-    half_life: Tuned[float] = 39  # of the usual development ratios
+    # --- ladder.py
+    half_life: Tuned[float] = 39  # Half-life of the weights in the usual development ratios.
     own_delays: Tuned[int] = 3  # the first delays are a unit's own, and no part of the tail
-    pooled_deaths: Tuned[float] = 5  # prior weight of the pooled ratio in a unit's, in deaths,
-    pooled_late: Tuned[float] = 3  # plus the deaths among which so many late reports are expected
-    least_growth: Conventional[float] = 3e-5  # in that sum, so that it stays finite
-    size_weight: Tuned[float] = 0.5  # 1: each week of death counts alike; 0: each death does
-    smallest_week: Conventional[float] = 0.25  # of the median week, in those weights
-    neighbour_half_life: Tuned[float] = 6  # of the weeks that fill a young week's first guess
-    tail_exponent: Tuned[Values] = (2.2, 0.5)  # mean and standard deviation of the power law's
-    tail_exponents: Conventional[Values] = (1.2, 4.0, 15)  # its grid: from, to, points
-    tail_reports: Tuned[float] = 50  # late reports come in batches, so they count as so many at most
+    # Prior weight, in deaths, of the pooled development ratio in a unit's ratio.
+    pooled_deaths: Tuned[float] = 5
+    # That weight grows by the deaths among which so many late reports are expected.
+    pooled_late: Tuned[float] = 3
+    least_growth: Conventional[float] = 3e-5  # Floor on the late share in that weight, which keeps it finite.
+    # Power of the inverse-size weights: at 1 all weeks count alike, at 0 all deaths.
+    size_weight: Tuned[float] = 0.5
+    # Floor on a week's size in those weights, as a share of the median week.
+    smallest_week: Conventional[float] = 0.25
+    # Half-life of the neighbouring weeks that fill a young week's first guess.
+    neighbour_half_life: Tuned[float] = 6
+    # Prior mean and standard deviation of the exponent of the power-law tail.
+    tail_exponent: Tuned[Values] = (2.2, 0.5)
+    # Grid of that exponent: from, to, number of points.
+    tail_exponents: Conventional[Values] = (1.2, 4.0, 15)
+    # Cap on the effective sample size of late reports, which come in batches.
+    tail_reports: Tuned[float] = 50
     tail_weeks: Tuned[float] = 2  # prior weight of the power law
-    tail_most_growth: Conventional[float] = 0.5  # in one week
+    # Upper limit on the share of a count that one late week adds.
+    tail_most_growth: Conventional[float] = 0.5
 
-    # signals.py
-    recent_ladders: Tuned[Pairs] = ((1, 0.1), (3, 0.15))  # half-life, and prior effect
+    # --- signals.py
+    # Half-life and prior coefficient of each chain ladder on recent reports.
+    recent_ladders: Tuned[Pairs] = ((1, 0.1), (3, 0.15))
     recent_deaths: Tuned[float] = 60  # prior weight of the usual ratios in a recent ladder
-    closure_effects: Tuned[Values] = (0.1, 0.3, 0.8)  # prior, of Christmas, holidays and absent reports
-    signal_precision: Tuned[float] = 60  # prior precision of an effect,
-    closure_precision: Tuned[float] = 2  # and of a closure's: they are rare, and their effect is large
-    closure_sd: Tuned[float] = 0.5  # of a closure's signal, as a part of its size
-    disrupted: Tuned[float] = 0.35  # a week that loses this much of its work says nothing of speed,
-    aftermath: Tuned[int] = 2  # nor do so many after it
-    load_half_life: Tuned[float] = 8  # of the weeks with which a week's deaths are compared
-    load_deaths: Conventional[float] = 10  # added to them, so that small counts show no load
-    margin: Tuned[float] = 0.22  # of the log odds, as a part of the usual share
+    # Prior coefficients of Christmas, holidays and absent reports.
+    closure_effects: Tuned[Values] = (0.1, 0.3, 0.8)
+    signal_precision: Tuned[float] = 60  # Prior precision of a signal's coefficient.
+    # Prior precision of a closure's coefficient; closures are rare and their effect large.
+    closure_precision: Tuned[float] = 2
+    closure_sd: Tuned[float] = 0.5  # Standard deviation of a closure's signal, relative to its size.
+    # A week that loses this share of its work is left out of the signals of speed.
+    disrupted: Tuned[float] = 0.35
+    aftermath: Tuned[int] = 2  # So many weeks after a disrupted one are left out too.
+    # Half-life of the moving average with which a week's deaths are compared.
+    load_half_life: Tuned[float] = 8
+    # Pseudo-count in that comparison, so that small counts show no workload.
+    load_deaths: Conventional[float] = 10
+    margin: Tuned[float] = 0.22  # Offset in the log odds of completeness, relative to the usual share.
 
-    # completeness.py
-    past_half_life: Tuned[float] = 104  # of past completeness
-    chance_lift: Tuned[float] = 0.75  # of the second-order term, which overstates it for small counts
-    refits: Conventional[int] = 2  # of the robust regression
-    robust_scale: Conventional[float] = 2  # standard deviations, from which a residual loses weight
-    weekly_evidence: Tuned[float] = 10  # independent observations in one week's cells
-    ridge: Tuned[float] = 0.1  # of each signal's own information
-    noise_floor: Tuned[float] = 0.2  # of the binomial variance, added in the regression's weights
-    first_variance: Tuned[float] = 0.1  # of a score, with the weight of one week
-    hidden_variance: Tuned[float] = 0.4  # of a variance's standard error, kept where chance explains all
+    # --- completeness.py
+    # Half-life of the weights of past weeks in the regression of completeness.
+    past_half_life: Tuned[float] = 104
+    # Share of the second-order (delta method) bias of a score that is removed.
+    bias_correction: Tuned[float] = 0.75
+    refits: Conventional[int] = 2  # Reweighting rounds of the robust regression.
+    robust_scale: Conventional[float] = 2  # Standardised residual from which an observation loses weight.
+    weekly_evidence: Tuned[float] = 10  # Effective sample size of one week's cells.
+    ridge: Tuned[float] = 0.1  # Ridge penalty, relative to each signal's own information.
+    # Share of the binomial variance that is added in the regression's weights.
+    noise_floor: Tuned[float] = 0.2
+    first_variance: Tuned[float] = 0.1  # Prior variance of a score, with a prior weight of one week.
+    # Share of a variance's standard error that is kept where sampling noise explains all of it.
+    hidden_variance: Tuned[float] = 0.4
     variance_smoothing: Tuned[float] = 0.2  # weight of the neighbouring lags
-    volatility_half_life: Tuned[float] = 8  # of the residuals that scale all variances
+    volatility_half_life: Tuned[float] = 8  # Half-life of the recent residuals that scale all variances.
     volatility_weeks: Conventional[float] = 2  # prior weight of the usual variance
     mean_weeks: Tuned[float] = 25  # prior weight of the usual share
-    change_sd: Tuned[float] = 0.4  # of a signal of speed, as a part of its size
+    change_sd: Tuned[float] = 0.4  # Standard deviation of a signal of speed, relative to its size.
     shape_weeks: Tuned[float] = 3  # prior weight of the normal shape
-    outer_slopes: Tuned[Values] = (2.5, 1.7)  # slow and fast, in standard deviations per normal score
-    lag_correlation: Conventional[Pair] = (0.1, 0.95)  # its limits
-    unit_correlation: Conventional[Pair] = (0.05, 0.9)  # its limits
+    # Slopes of the slow and the fast tail, in standard deviations per normal score.
+    outer_slopes: Tuned[Values] = (2.5, 1.7)
+    lag_correlation: Conventional[Pair] = (0.1, 0.95)  # Limits of the correlation between lags.
+    unit_correlation: Conventional[Pair] = (0.05, 0.9)  # Limits of the correlation between units.
     common: Tuned[float] = 0.6  # the part of the measured correlation between units that is used
-    largest_residual: Conventional[float] = 3  # standard deviations, in those correlations and the volatility
+    # Standardised residuals are winsorised here, for the correlations and the volatility.
+    largest_residual: Conventional[float] = 3
 
-    # level.py
+    # --- level.py
     year: Derived[float] = 52.18
-    level_variance: Conventional[float] = 4  # of the constant: next to flat
+    level_variance: Conventional[float] = 4  # Prior variance of the intercept, which is nearly flat.
     season_sds: Tuned[Values] = (0.015, 0.07)
     second_peak: Tuned[float] = 0.25  # variance of the half-yearly cycle over that of the yearly one
-    second_peak_years: Conventional[float] = 1.5  # the history that it needs
+    second_peak_years: Conventional[float] = 1.5  # Years of history that the half-yearly cycle needs.
     trend_sds: Tuned[Values] = (0.025, 0.08)
     trend_length: Conventional[float] = 100
     calm_heights: Tuned[Values] = (0.01, 0.025, 0.05, 0.1)  # standard deviations of the waves
     wild_heights: Tuned[Values] = (0.2, 0.45, 1.0)
-    rough_lengths: Tuned[Values] = (2.5, 8)  # of waves with exponential correlation
-    smooth_lengths: Tuned[Values] = (3, 7)  # of Matérn waves; the second for wild ones only
+    rough_lengths: Tuned[Values] = (2.5, 8)  # Length scales of the waves with an exponential kernel.
+    # Length scales of the Matérn waves; the second is for the high waves only.
+    smooth_lengths: Tuned[Values] = (3, 7)
     usual_height: Tuned[float] = 0.05  # above it, a height's prior falls with its square
     jitter: Tuned[Values] = (0.3, 0.05)  # weekly noise as a part of the height, and its limit
-    discount: Tuned[float] = 0.985  # per week, in judging the kernels
-    temper: Tuned[float] = 0.7  # power of their likelihood
+    discount: Tuned[float] = 0.985  # Weekly discount factor in the kernels' likelihood.
+    temper: Tuned[float] = 0.7  # Power by which that likelihood is tempered.
     unlikely: Conventional[float] = 3e-3  # a kernel with less weight is dropped
-    degrees_of_freedom: Conventional[float] = 8  # of a forecast error, so that no odd week decides
+    # Degrees of freedom of Student's t for forecast errors, so that no outlier decides.
+    degrees_of_freedom: Conventional[float] = 8
     new_waves: Tuned[Pairs] = ((0.15, 0.08), (0.45, 0.008), (1.2, 0.001))  # log height, and probability
     wave_rise: Tuned[float] = 4  # time constant of a new wave
-    share_weeks: Conventional[int] = 78  # from which a unit's share is learnt
-    share_steps: Tuned[Values] = (0.004, 0.012, 0.03, 0.07, 0.15)  # standard deviations of its random walk
+    share_weeks: Conventional[int] = 78  # Weeks from which a unit's share of the deaths is learnt.
+    # Candidate standard deviations of the steps of that share's random walk.
+    share_steps: Tuned[Values] = (0.004, 0.012, 0.03, 0.07, 0.15)
     share_noises: Tuned[Values] = (0.005, 0.03, 0.07, 0.15)
     share_pooling: Tuned[float] = 2  # weight of all units' mean fit in a unit's choice among those
-    share_widening: Tuned[float] = 1.8  # a wave reaches the districts at different times
+    # Widens the shares' prior, since a wave reaches the districts at different times.
+    share_widening: Tuned[float] = 1.8
     share_jump: Conventional[float] = 6  # standard deviations that mark a change of boundaries
     new_unit: Conventional[Values] = (8, 20, 0.5)  # empty closed weeks, deaths since, and its step
 
-    # likelihood.py, posterior.py
-    mishap: Tuned[float] = 0.005  # that a count lacks any part of its usual reports
-    odd_week: Conventional[float] = 0.03  # that its deaths depart from the level,
-    odd_sd: Conventional[float] = 0.2  # with this standard deviation on the log scale,
-    odd_power: Conventional[float] = 30  # times the usual share to this power
-    shocks: Tuned[Pairs] = ((1.2, 0.03), (3.0, 0.005))  # to all reporting: standard deviations, probability
-    shock_persistence: Tuned[float] = 0.9  # from lag to lag
+    # --- likelihood.py, posterior.py
+    held_back: Tuned[float] = 0.005  # Prior probability that a part of a cell's usual reports is held back.
+    # Prior probability that a cell's deaths are an outlier from the level.
+    odd_week: Conventional[float] = 0.03
+    odd_sd: Conventional[float] = 0.2  # Standard deviation of such an outlier on the log scale.
+    # The probability of an outlier is multiplied by the usual completeness to this power.
+    odd_power: Conventional[float] = 30
+    # Size, in standard deviations, and probability of each shock to all reporting.
+    shocks: Tuned[Pairs] = ((1.2, 0.03), (3.0, 0.005))
+    shock_persistence: Tuned[float] = 0.9  # Autocorrelation of a shock from lag to lag.
     overdue_score: Derived[float] = -2.33  # the normal distribution's 1% quantile
     most_rounds: Conventional[int] = 40
-    settled: Conventional[float] = 0.03  # the largest move of a cell in a round, in standard deviations
+    # EP has converged when no cell moves more standard deviations than this in a round.
+    settled: Conventional[float] = 0.03
     damping: Conventional[float] = 0.6
-    most_gain: Conventional[float] = 1.0  # in log likelihood, that a site may promise
+    most_gain: Conventional[float] = 1.0  # Upper limit on an EP site's gain in log likelihood.
 
-    # tail.py
-    tail_most_sd: Tuned[float] = 0.5  # of the late tail's log factor
-    tail_start: Tuned[int] = 8  # the tail begins at this delay,
-    tail_share: Tuned[float] = 0.06  # or later, once no more than this is missing
+    # --- tail.py
+    tail_most_sd: Tuned[float] = 0.5  # Upper limit on the standard deviation of the late tail's log factor.
+    tail_start: Tuned[int] = 8  # Earliest delay at which the late tail begins.
+    tail_share: Tuned[float] = 0.06  # The tail begins no sooner than when only this share is missing.
     tail_proof: Tuned[float] = 17  # that standard deviation is (this / weeks that have reached the tail)²
 
-    # track_record.py
+    # --- track_record.py
     replayed_weeks: Conventional[int] = 60
-    older_lags: Conventional[int] = 2  # beyond those estimated, from which the level starts
-    simple_half_lives: Conventional[Values] = (8, 3, 1)  # of the ladders beside the usual one
+    older_lags: Conventional[int] = 2  # Lags beyond those estimated, from which the level starts.
+    # Half-lives of the chain ladders other than the usual one.
+    simple_half_lives: Conventional[Values] = (8, 3, 1)
     credibility: Conventional[Values] = (1, 0)  # powers of the share: Benktander's method, the chain ladder
-    least_share: Conventional[float] = 0.05  # below it, even the ladder leans on the week before
-    disrupted_weight: Tuned[float] = 0.1  # of errors made in a gap or a closure; squared for the ratios
-    error_unit: Tuned[Values] = (2, 0.01)  # deaths, plus this share of the week's
-    score_half_life: Tuned[float] = 20  # of the errors that weigh the ladders,
-    error_half_life: Tuned[float] = 6  # of those that give the spread,
-    bias_half_life: Tuned[float] = 2  # and of those that give the bias
+    # Below this completeness even the chain ladder borrows from the week before.
+    least_share: Conventional[float] = 0.05
+    # Weight of errors made in a gap or a closure; it is squared for the ratios.
+    disrupted_weight: Tuned[float] = 0.1
+    # Unit of the asinh scale: so many deaths, plus this share of the week's.
+    error_unit: Tuned[Values] = (2, 0.01)
+    score_half_life: Tuned[float] = 20  # Half-life of the errors that weight the ladders.
+    error_half_life: Tuned[float] = 6  # Half-life of the errors that give the spread.
+    bias_half_life: Tuned[float] = 2  # Half-life of the errors that give the bias.
     learning_rate: Tuned[float] = 2  # a ladder's weight is its loss to the power of −(this × weeks)
     lag_pooling: Conventional[float] = 0.5  # weight of the neighbouring lags' errors
-    first_error: Conventional[float] = 0.3  # with the weight of one week
-    largest_error: Conventional[float] = 1.5  # standard deviation
-    most_silent: Conventional[float] = 0.25  # with this share of the districts silent, they get no weight
+    first_error: Conventional[float] = 0.3  # Prior mean absolute error, with a prior weight of one week.
+    largest_error: Conventional[float] = 1.5  # Upper limit on the standard deviation of the errors.
+    # With this share of the districts silent, the simple ladders get no weight.
+    most_silent: Conventional[float] = 0.25
 
-    # blend.py
-    simple_odds: Tuned[float] = 0.1  # of the simple forecast against a model that claims the same precision
-    precision_power: Tuned[float] = 3  # 2 would be weights by inverse variance
-    unproven_weeks: Tuned[float] = 20  # the model's claim is doubted by exp(this / weeks of history)
+    # --- blend.py
+    # Odds of the simple forecast against the model when both are equally precise.
+    simple_odds: Tuned[float] = 0.1
+    # Power of the precision in the weights; 2 would be inverse-variance weights.
+    precision_power: Tuned[float] = 3
+    # The model's stated precision is discounted by exp(this / weeks of history).
+    unproven_weeks: Tuned[float] = 20
     simple_share: Tuned[float] = 0.65  # where less is in, the simple forecast's weight falls to 0
-    spread: Tuned[Pair] = (0.95, 0.84)  # below and above the median: the log scale overstates the skew
+    # Factors on the spread below and above the median; the log scale overstates the skew.
+    spread: Tuned[Pair] = (0.95, 0.84)
     spread_weeks: Tuned[float] = 7  # both are multiplied by exp(this / weeks of history)
-    error_freedom: Conventional[float] = 5  # of the simple forecast's Student distribution
-    outermost: Conventional[float] = 0.002  # its most extreme quantile
+    # Degrees of freedom of the simple forecast's Student distribution.
+    error_freedom: Conventional[float] = 5
+    outermost: Conventional[float] = 0.002  # Most extreme quantile that is taken from that distribution.
 
-    # guards.py
-    overdue_share: Conventional[float] = 0.05  # of a week's deaths
-    slower: Conventional[float] = 0.3  # log surplus of late reports: a third more than usual,
-    slower_sds: Tuned[float] = 0.6  # and so many standard deviations of the usual errors,
-    slower_lags: Conventional[int] = 3  # at so many lags
+    # --- guards.py
+    # Overdue reports get a note from this share of a week's deaths.
+    overdue_share: Conventional[float] = 0.05
+    # Log surplus of late reports (a third more than usual) that counts as slower reporting.
+    slower: Conventional[float] = 0.3
+    # The surplus must also exceed so many standard deviations of the usual errors.
+    slower_sds: Tuned[float] = 0.6
+    slower_lags: Conventional[int] = 3  # Both must hold at so many lags.
 
 
 PRIORS = Priors()

@@ -1,4 +1,4 @@
-"""What shows, at the time, that reporting runs faster or slower than usual."""
+"""Computes the predictors that show, at the time, whether reporting is faster or slower than usual."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,34 +10,37 @@ from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.delays import by_time, fading_mean, fading_sum, shares, smooth3
+from sterbefall.nowcasting.delays import by_time, fading_mean, fading_sum, shares, shrunken_ratios, smooth3
 
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """Log odds with margins. Whether 0.1% or 0.001% is missing does not matter where 5% is usual."""
+    """Measures completeness as log odds, with margins that keep shares near 0 or 1 from dominating."""
 
     usual: Floats  # [time, lag, unit]
     size: Floats  # [unit]: deaths a week
 
     @cached_property
     def margins(self) -> tuple[Floats, Floats]:
+        """Returns what is added to the reported and to the missing share before taking log odds."""
         return PRIORS.margin * (self.usual + 1 / self.size), PRIORS.margin * (1 - self.usual + 1 / self.size)
 
     def score(self, share: Floats) -> Floats:
-        """0 for the usual share, and positive for more."""
+        """Returns the log odds of a share less those of the usual share."""
         return self._log_odds(share.clip(0, 1)) - self._log_odds(self.usual)
 
     def slope(self, share: Floats) -> Floats:
+        """Returns the first derivative of the score by the share."""
         low, high = self.margins
         return 1 / (share + low) + 1 / (1 - share + high)
 
     def curvature(self, share: Floats) -> Floats:
+        """Returns the second derivative of the score by the share."""
         low, high = self.margins
         return 1 / (1 - share + high) ** 2 - 1 / (share + low) ** 2
 
     def logit(self, score: Floats) -> Floats:
-        """Back to plain log odds. Scores that lie within the margins approach 0 or 1, and never reach it."""
+        """Converts scores to plain log odds. Scores within the margins approach a share of 0 or 1."""
         low, high = self.margins
         share = expit(score + self._log_odds(self.usual)) * (1 + low + high) - low
         return np.log(_positive(share, low / 10) / _positive(1 - share, high / 10))
@@ -49,6 +52,8 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class Signals:
+    """Holds the predictors of completeness, and the priors of their coefficients."""
+
     scale: Scale
     values: Floats  # [time, lag, unit, signal]
     prior: Floats  # [signal]: the effects before any are learnt
@@ -58,7 +63,10 @@ class Signals:
 
 
 def read_signals(units: Units, ladder: Ladder, lost: Floats, open_weeks: int) -> Signals:
-    """`lost` is [time, cause]: the share of the week's work lost to Christmas, holidays and silent days."""
+    """Computes the predictors of completeness: recent speed, workload and closures.
+
+    `lost` is [time, cause]: the share of the week's work lost to Christmas, holidays and silent days.
+    """
     # A pause and the catch-up after it say nothing about the speed of the other weeks.
     disrupted = np.convolve(lost.max(axis=1) >= PRIORS.disrupted, np.ones(1 + PRIORS.aftermath))[
         : len(lost), None
@@ -111,7 +119,7 @@ def _speeds(
 
 
 def _ratios(before: Floats, after: Floats, half_life: float, prior: Floats, weight: Floats | float) -> Floats:
-    return (fading_sum(before, half_life) + weight * prior) / (fading_sum(after, half_life) + weight)
+    return shrunken_ratios(fading_sum(before, half_life), fading_sum(after, half_life), prior, weight)
 
 
 def _load(final: Floats, open_weeks: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The late tail is known from old weeks only. It may have changed since, and for all open weeks alike."""
+"""Adds the uncertainty of very late reports, whose share is known from old weeks only."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from sterbefall.nowcasting.auto.priors import PRIORS
 
 
 def with_tail_factor(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> Floats:
-    """`rate` is [draw, lag], and keeps its mean."""
+    """Multiplies the late part of `rate` [draw, lag] by one random factor for all lags, of mean 1."""
     lags = np.arange(rate.shape[1])
     missing = (1 - ladder.pooled_share).clip(0)
     start = max(PRIORS.tail_start, int(np.argmax(missing < PRIORS.tail_share)))
@@ -22,7 +22,7 @@ def with_tail_factor(rate: Floats, ladder: Ladder, rng: np.random.Generator) -> 
 
 
 def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
-    """Says what share of deaths is assumed to come later than any delay seen, unless it is negligible."""
+    """Returns a note on the share of deaths assumed to come later than any delay seen, if it matters."""
     seen, share = len(ladder.final) - 1, unseen_share(ladder)
     if seen >= max_delay or share < SMALLEST_SHARE:
         return []
@@ -30,4 +30,5 @@ def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
 
 
 def unseen_share(ladder: Ladder) -> float:
+    """Returns the share of deaths assumed to come later than any delay seen."""
     return float(max(1 - ladder.pooled_share[: len(ladder.final)][-1], 0))

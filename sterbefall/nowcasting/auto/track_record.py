@@ -1,4 +1,4 @@
-"""Simple chain ladders on the register's totals, judged by what has come in since each past week.
+"""Forecasts the totals by simple chain ladders, weighted by their past errors.
 
 They are cheap enough to be replayed for a whole year at every date. Errors are measured as
 asinh(deaths / unit), which is the logarithm for many deaths, and allows none and fewer than none.
@@ -12,12 +12,12 @@ from scipy.special import softmax
 
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
-from sterbefall.nowcasting.delays import by_time, fading_sum, shares, smooth3, steps
+from sterbefall.nowcasting.delays import by_time, fading_sum, shares, shrunken_ratios, smooth3, steps
 
 
 @dataclass(frozen=True, eq=False)
 class Reporting:
-    """The totals, and when their reporting was out of step."""
+    """Holds the register's totals, and the times at which reporting was disrupted."""
 
     cumulative: Floats  # [week, delay]
     ratios: Floats  # [delay − 1]: the usual ones, for delays that few weeks have reached
@@ -28,7 +28,7 @@ class Reporting:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Of the deaths that are yet to be reported, less those withdrawn. All arrays are [lag]."""
+    """Describes the forecast of the deaths yet to be reported, less those withdrawn. Arrays are [lag]."""
 
     unit: Floats  # deaths
     centre: Floats  # as asinh(deaths / unit)
@@ -62,7 +62,7 @@ class _Replay:
 
 
 def simple_forecast(reporting: Reporting, lags: int) -> Forecast:
-    """The ladders' mean, each weighted by its recent errors at that lag, with the spread of those errors."""
+    """Returns the ladders' mean, weighted by their recent errors, with the spread of those errors."""
     replay = _replay(reporting, lags + PRIORS.older_lags)
     loss = replay.total(np.abs(replay.errors(replay.predicted)), PRIORS.score_half_life) + TINY
     evidence = replay.total(1, PRIORS.score_half_life)
@@ -120,7 +120,8 @@ def _shares(reporting: Reporting) -> Floats:
     def growth(half_life: float, prior: Floats) -> Floats:
         deaths = PRIORS.pooled_deaths + PRIORS.pooled_late / np.abs(prior).clip(PRIORS.least_growth)
         late, base = fading_sum(after - before, half_life), fading_sum(after, half_life)
-        return (late + deaths * prior) / (base.clip(0) + deaths)
+        # The late share is 1 minus the development ratio, and is shrunk in the same way.
+        return shrunken_ratios(late, base.clip(0), prior, deaths)
 
     usual = growth(PRIORS.half_life, 1 - reporting.ratios)
     ladders = np.array([usual, *(growth(half_life, usual) for half_life in PRIORS.simple_half_lives)])
@@ -131,9 +132,9 @@ def _at_age(curves: Floats, age: Floats) -> Floats:
     """[ladder, time, lag]: the shares, interpolated at ages [time, lag]. Nothing is in at the age −1."""
     padded = np.pad(curves, ((0, 0), (0, 0), (1, 0)))
     position = (age + 1).clip(0, curves.shape[2])
-    whole = np.minimum(position.astype(int), curves.shape[2] - 1)
-    low, high = (np.take_along_axis(padded, index[None], axis=2) for index in (whole, whole + 1))
-    return low + (high - low) * (position - whole)
+    below = np.minimum(position.astype(int), curves.shape[2] - 1)
+    low, high = (np.take_along_axis(padded, index[None], axis=2) for index in (below, below + 1))
+    return low + (high - low) * (position - below)
 
 
 def _levels(reported: Floats, share: Floats, power: float) -> Floats:

@@ -1,4 +1,4 @@
-"""The units that are modelled apart: the large districts, and the rest as one."""
+"""Forms the units that are modelled separately: the large districts, and the rest as one."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,8 @@ YEAR = 52  # weeks
 
 @dataclass(frozen=True, eq=False)
 class Units:
+    """Holds the counts and the delivery gaps of the units."""
+
     cumulative: Floats  # [week, delay, unit]; never falls, and never exceeds today's count
     withdrawn: Floats  # [week, delay]: what was reported by then and has been withdrawn since
     gap: Ints  # [time, unit]: weeks since the last delivery
@@ -21,17 +23,17 @@ class Units:
 
     @property
     def reported(self) -> Floats:
-        """[week, unit]"""
+        """Returns the deaths reported so far, as [week, unit]."""
         return self.cumulative[:, -1]
 
     @property
     def batching(self) -> Floats:
-        """[unit]: 0 for a delivery every week, and 1 where a third of the weeks or more go without."""
+        """Rates each unit from 0 (delivers weekly) to 1 (skips a third of the weeks or more)."""
         return (PRIORS.batching * (self.gap[self.first_delivery :][-2 * YEAR :] > 0).mean(axis=0)).clip(max=1)
 
 
 def make_units(counts: Ints) -> Units:
-    """From counts [week, delay, unit]."""
+    """Builds the units from counts [week, delay, unit]."""
     cumulative = counts.cumsum(axis=1, dtype=float)
     capped = np.minimum(cumulative, cumulative[:, -1:])
     rising = np.maximum.accumulate(capped.clip(0), axis=1)
@@ -40,12 +42,13 @@ def make_units(counts: Ints) -> Units:
 
 
 def still_reporting(counts: Ints) -> Ints:
-    """The positions of the districts that have not stopped."""
+    """Returns the positions of the districts that have not stopped reporting."""
     gap = gaps(arrivals_of(counts))[-1]
     return np.flatnonzero((gap < STOPPED_AFTER) | (gap == gap.min()))
 
 
 def pool_small(counts: Ints) -> Ints:
+    """Adds the small districts up to one unit, and keeps the large ones apart."""
     size = counts[-YEAR:].sum(axis=1).mean(axis=0)
     largest = np.argsort(-size, kind="stable")[: PRIORS.most_units - 1]
     alone = largest[size[largest] >= PRIORS.smallest_unit]
@@ -56,7 +59,7 @@ def pool_small(counts: Ints) -> Ints:
 
 
 def have_changed(counts: Ints) -> bool:
-    """Whether a district has appeared or deaths have moved between districts, so that past shares mislead."""
+    """Says whether a district has appeared or deaths have moved between districts."""
     if counts.shape[2] == 1:
         return False
     early = np.pad(

@@ -45,7 +45,7 @@ class TuningResult(Protocol):
 
 
 def check_parameters(parameters: Parameters, triangle: Triangle) -> list[Note]:
-    """Refuse parameters that have seen the future, and note those that may no longer fit."""
+    """Refuses parameters that have seen the future, and notes those that may no longer fit."""
     tuned = weeks.to_date(parameters.as_of)
     if weeks.last_full_week(parameters.as_of) > triangle.last_week:
         raise InputError(

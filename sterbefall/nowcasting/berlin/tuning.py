@@ -44,7 +44,7 @@ class Tuner:
             window, offset = self.fixed
             triangle.require_weeks(window + max(offset, MAX_LAG), f"a window of {window} at offset {offset}")
         lags = range(1, MAX_LAG + 1)
-        if (axes := (triangle.first_week, triangle.districts)) != self._axes:
+        if (axes := (triangle.first_period, triangle.districts)) != self._axes:
             self._axes, self._past = axes, {lag: {} for lag in lags}
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             rules = tuple(

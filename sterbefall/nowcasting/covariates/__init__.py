@@ -1,1 +1,1 @@
-"""What is known sooner than the deaths: temperature and leading indicators. See docs/heat.md."""
+"""Adds what is known sooner than the deaths: temperature and indicators. See docs/heat.md."""

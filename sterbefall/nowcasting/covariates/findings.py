@@ -1,4 +1,4 @@
-"""What a user must know about the covariates as of one date: faults in them, hot days, and their effect."""
+"""Checks the covariates as of one date, and makes notes on gaps, hot days and effects."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _SUMMER = range(5, 10)  # the months from May to September
 
 
 def checked(covariates: Covariates, as_of: int) -> Covariates:
-    """What was known before `as_of`. Later values are not even checked, so that they can change nothing."""
+    """Returns the covariates known before `as_of`, checked. Later values are not even checked."""
     known = covariates.before(as_of)
     if known.temperature is not None:
         _require_celsius(known.temperature)
@@ -51,9 +51,9 @@ def _require_celsius(temperature: Dated) -> None:
 
 
 def covariate_notes(covariates: Covariates, triangle: Triangle) -> list[Note]:
-    """Gaps within the register's weeks, and an end before the newest of them is over."""
+    """Returns notes on series that have gaps, or end before the newest week is over."""
     known = covariates.before(triangle.as_of)
-    days = days_of(triangle.periods.start(triangle.first_week + np.arange(triangle.length)))
+    days = days_of(triangle.periods.start(triangle.first_period + np.arange(triangle.length)))
     notes = []
     for series in (series for series in known.series if len(series.days)):
         facts = _about(known, series)
@@ -78,16 +78,19 @@ def _gap(facts: dict[str, object], missing: Ints) -> Note:
 
 
 def unused_note(known: Covariates, series: Dated) -> Note:
+    """Returns the note that a series was not used."""
     return Note("covariate-unused", _about(known, series) | {"fewest_weeks": priors.FEWEST_WEEKS}, (0,))
 
 
 def contribution_note(known: Covariates, series: Dated, full: Estimate, without: Estimate) -> Note:
+    """Returns the note on how many deaths a series adds to the estimate."""
     deaths = [round(change) for change in (full.point - without.point)[:NAMED_WEEKS]][::-1]
     labels = [full.triangle.periods.label(week) for week in full.weeks[:NAMED_WEEKS]][::-1]
     return Note("contribution", _about(known, series) | {"weeks": labels, "deaths": deaths}, (0,))
 
 
 def hot_day_notes(temperature: Dated, threshold: float, triangle: Triangle) -> list[Note]:
+    """Returns a note that names the recent hot days, if there are any."""
     days = np.arange(-7 * NAMED_WEEKS, 0) + triangle.periods.start(triangle.last_week + 1)
     hot = days[temperature.on(days) > threshold]
     dates, degrees = [str(weeks.to_date(day)) for day in hot], temperature.on(hot).tolist()
@@ -97,7 +100,7 @@ def hot_day_notes(temperature: Dated, threshold: float, triangle: Triangle) -> l
 
 
 def blind_to_heat(covariates: Covariates, triangle: Triangle) -> list[Note]:
-    """For the publication. Without temperatures the climate is unknown, so summer is the northern one."""
+    """Returns a note for the publication if a week of the northern summer has no temperatures."""
     middle = weeks.to_date(triangle.periods.start(triangle.last_week) + 3)
     if covariates.temperature is not None or middle.month not in _SUMMER:
         return []

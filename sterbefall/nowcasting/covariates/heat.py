@@ -1,4 +1,4 @@
-"""The response of deaths to heat. Heat is measured against the place's own climate, not in fixed degrees."""
+"""Models the response of deaths to heat, measured in quantiles of the place's own climate."""
 
 from dataclasses import dataclass, replace
 
@@ -16,14 +16,17 @@ _YEAR, _NEARLY_A_YEAR = 365, 330  # days
 
 @dataclass(frozen=True, eq=False)
 class Climate:
+    """Holds the temperatures against which heat is measured."""
+
     temperature: Dated
     days: Ints  # those that define it
 
     def quantile(self, probability: float) -> float:
+        """Returns a quantile of the daily mean temperature."""
         return float(np.quantile(self.temperature.on(self.days), probability))
 
     def terms(self, days: Ints) -> Floats:
-        """[..., term], and NaN where too little of the temperature is known."""
+        """Returns the heat regressors [..., term], with NaN where too few temperatures are known."""
         acute, lasting = self._strain(days, priors.ACUTE), self._strain(days, priors.LASTING)
         lasting = np.where(np.isnan(lasting), acute, lasting)
         return np.stack([acute, acute**2, lasting**2, (acute - priors.KNOT).clip(0)], axis=-1)
@@ -38,7 +41,7 @@ class Climate:
 
 
 def climate_of(temperature: Dated) -> Climate | None:
-    """From the newest whole years, so that no season counts twice. None where a month is lacking."""
+    """Returns the climate of the newest whole years, or None if a calendar month is lacking."""
     years = np.clip(len(temperature.days) // _YEAR, 1, priors.CLIMATE_YEARS)
     climate = Climate(temperature, temperature.days[-years * _YEAR :])
     if len(climate.days) < _NEARLY_A_YEAR or len(np.unique(_month(climate.days))) < 12:
@@ -48,15 +51,20 @@ def climate_of(temperature: Dated) -> Climate | None:
 
 @dataclass(frozen=True, eq=False)
 class Response:
+    """Holds the fitted exposure-response curve of heat."""
+
     climate: Climate
     coefficients: Coefficients
 
     def daily(self, days: Ints) -> Floats:
-        """The log factor on each day's deaths."""
+        """Returns the log relative risk of each day."""
         return self._filled(days)[0] @ self.coefficients.mean
 
     def weekly(self, starts: Ints, sample: Sample) -> Effects:
-        """`sample` has the deaths of some of these weeks."""
+        """Returns the effects of heat on the weeks' log death rates.
+
+        `sample` has the deaths of some of these weeks.
+        """
         terms, unknown = (part.mean(axis=1) for part in self._filled(days_of(starts)))
         mean = terms @ self.coefficients.mean
         own, rows = (priors.EPISODE * mean) ** 2, np.searchsorted(starts, sample.starts)
@@ -75,7 +83,7 @@ class Response:
 
 
 def learn_response(climate: Climate, sample: Sample) -> Response:
-    """The literature's response, updated by the warm weeks whose temperatures are all known."""
+    """Updates the literature's response by the warm weeks whose temperatures are all known."""
     prior = Coefficients(priors.RESPONSE_MEAN, np.diag(priors.RESPONSE_SD**2))
     is_warm = climate.temperature.on(days_of(sample.starts)).mean(axis=1) > climate.quantile(priors.WARM)
     if not is_warm.any():

@@ -1,4 +1,4 @@
-"""What a leading indicator adds: the part of its movement that the reported deaths cannot show yet.
+"""Estimates the effect of the movement of an indicator that reported deaths cannot show yet.
 
 Its tie to the deaths shifts from wave to wave, so it is never trusted with their level.
 """
@@ -24,7 +24,7 @@ def weekly_means(indicator: Dated, starts: Ints) -> Floats:
 def indicator_effects(
     indicator: Dated, sample: Sample, starts: Ints, share: Floats
 ) -> tuple[Effects, Sample] | None:
-    """Also gives the sample less all that the indicator explains. None with too little to learn from.
+    """Returns an indicator's effects and the sample less what it explains, or None if data are few.
 
     `share` is how complete each of the weeks that begin on `starts` usually is.
     """

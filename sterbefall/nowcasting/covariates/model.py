@@ -1,4 +1,4 @@
-"""Runs auto with the covariates' effects, and without each in turn to tell what it contributed."""
+"""Runs `auto` with the covariates, and without each in turn to measure its contribution."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -19,6 +19,8 @@ from sterbefall.triangle import Triangle
 
 @dataclass(frozen=True, eq=False)
 class WithCovariates:
+    """Estimates by `auto` with the effects of the covariates."""
+
     covariates: Covariates
     auto: Callable[[EffectsOf | None], Estimator]
 
@@ -28,16 +30,16 @@ class WithCovariates:
         with threadpool_limits(1):
             parts = _learn(known, triangle, sample_of(triangle, plain))
         full = self._with(parts.values(), plain)
-        told = findings.covariate_notes(known, triangle)
+        notes = findings.covariate_notes(known, triangle)
         for series in known.series:
             if series in parts:
                 without = self._with((part for other, part in parts.items() if other is not series), plain)
-                told.append(findings.contribution_note(known, series, full, without))
+                notes.append(findings.contribution_note(known, series, full, without))
             else:
-                told.append(findings.unused_note(known, series))
+                notes.append(findings.unused_note(known, series))
         if known.temperature and (climate := climate_of(known.temperature)):
-            told += findings.hot_day_notes(known.temperature, climate.quantile(priors.HOT), triangle)
-        return replace(full, notes=(*full.notes, *told))
+            notes += findings.hot_day_notes(known.temperature, climate.quantile(priors.HOT), triangle)
+        return replace(full, notes=(*full.notes, *notes))
 
     def _with(self, parts: Iterable[Effects], plain: Estimate) -> Estimate:
         if not (parts := list(parts)):
@@ -63,12 +65,12 @@ def _learn(known: Covariates, triangle: Triangle, sample: Sample) -> dict[Dated,
 
 def _response(known: Covariates, triangle: Triangle, sample: Sample) -> Response | None:
     climate = climate_of(known.temperature) if known.temperature else None
-    first_day = triangle.periods.start(triangle.first_week)
+    first_day = triangle.periods.start(triangle.first_period)
     return learn_response(climate, sample.after_history(known.history, first_day)) if climate else None
 
 
 def daily_heat(covariates: Covariates, triangle: Triangle, days: Ints) -> Floats:
-    """The log factor of heat on each day's deaths, learnt from a weekly triangle; 0 without temperatures."""
+    """Returns each day's log relative risk from heat, learnt from weeks; 0 without temperatures."""
     if covariates.temperature is None:
         return np.zeros(days.shape)
     response = _response(findings.checked(covariates, triangle.as_of), triangle, sample_of(triangle, None))

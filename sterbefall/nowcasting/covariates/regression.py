@@ -1,4 +1,4 @@
-"""Bayesian regression of weekly log deaths on covariates, and the sample of weeks that it is fitted to."""
+"""Fits a Bayesian regression of weekly log deaths on covariates."""
 
 from dataclasses import astuple, dataclass, replace
 from itertools import product
@@ -27,21 +27,27 @@ _YEAR = 52.18  # weeks
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """Holds the weeks to which a regression is fitted."""
+
     starts: Ints  # [week]: its first day, rising
     logs: Floats  # [week]: of its deaths
     noise: Floats  # [week]: the variance of that log
     source: Ints  # [week]: 0 for the register and 1 for the history, which has a level of its own
 
     def newest(self, chosen: np.ndarray, most: int) -> "Sample":
+        """Returns the newest weeks of the sample."""
         keep = np.flatnonzero(chosen)[-most:]
         return Sample(*(part[keep] for part in astuple(self)))
 
     def less(self, starts: Ints, effect: Floats) -> "Sample":
-        """`effect` is on the log scale, for the weeks that begin on `starts`."""
+        """Returns the sample with an effect taken out.
+
+        `effect` is on the log scale, for the weeks that begin on `starts`.
+        """
         return replace(self, logs=self.logs - effect[np.searchsorted(starts, self.starts)])
 
     def after_history(self, history: Dated | None, first_day: int) -> "Sample":
-        """With the history's whole weeks before `first_day`, so that no death counts twice."""
+        """Prepends the history's whole weeks before `first_day`, so that no death counts twice."""
         if history is None or len(history.days) == 0:
             return self
         starts = np.arange(first_day - 7, history.days[0] - 1, -7)[::-1]
@@ -52,11 +58,12 @@ class Sample:
 
 
 def week_starts(triangle: Triangle) -> Ints:
-    return triangle.periods.start(triangle.first_week + np.arange(triangle.length))
+    """Returns the first day of each week of a triangle."""
+    return triangle.periods.start(triangle.first_period + np.arange(triangle.length))
 
 
 def sample_of(triangle: Triangle, plain: Estimate | None) -> Sample:
-    """The counts, scaled up by their usual completeness.
+    """Returns the sample of a triangle's counts, scaled up by their usual completeness.
 
     A holiday or a gap upsets that, so the newest weeks count less as they lie further from `plain`, the
     estimate without covariates. Without it they are left out. `plain` itself is no sample: it is drawn
@@ -76,12 +83,14 @@ def sample_of(triangle: Triangle, plain: Estimate | None) -> Sample:
 
 @dataclass(frozen=True, eq=False)
 class Coefficients:
+    """Holds the mean and the covariance of regression coefficients."""
+
     mean: Floats  # [term]
     covariance: Floats  # [term, term]
 
 
 def regress(sample: Sample, terms: Floats, priors: list[Coefficients], odds: Floats) -> Coefficients:
-    """The posterior moments, for `terms` [week, term] and a prior that mixes `priors` by their `odds`.
+    """Returns the posterior moments for `terms` [week, term], under `priors` mixed by their `odds`.
 
     Each pair of a level's setting and a prior is a normal linear model, and counts by its evidence.
     """

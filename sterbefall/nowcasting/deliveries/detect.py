@@ -1,4 +1,4 @@
-"""The one detector of gaps, catch-ups and withdrawals. It tells "nothing was sent" from "nobody died"."""
+"""Detects gaps, catch-ups and withdrawals, and tells "nothing was sent" from "nobody died"."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,17 @@ from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.delays import fading_mean
 from sterbefall.triangle import Triangle
 
-SILENT_SHARE = 0.03  # of the usual reports; a few stragglers are no delivery
+SILENT_SHARE = 0.03  # a week with no more than this share of the usual reports has no delivery
 FEWEST_USUAL = 6  # with fewer reports a week, an empty week happens by chance
-STOPPED_AFTER = 13  # weeks
-_HALF_LIFE, _LATELY = 13, 1  # weeks, for the usual reports and for the latest ones
-_DEPENDABLE = 0.6  # of the weeks with a delivery have one on a usual reporting day
+STOPPED_AFTER = 13  # weeks of silence after which a district counts as having stopped
+_HALF_LIFE, _LATELY = 13, 1  # half-lives in weeks, for the usual reports and for the latest ones
+_DEPENDABLE = 0.6  # a usual reporting day has reports in this share of the weeks with a delivery
 FEWEST_TO_TELL = 10  # reports a week; among many districts, smaller ones would cause false alarms
 RARE = 0.1  # a district that is silent this long more often simply reports in batches
 
 
 def arrivals_of(counts: Ints) -> Floats:
-    """[time, district]: what came in that week. A withdrawal is a sign of life too."""
+    """Counts the reports of each week as [time, district]. A withdrawal counts as a report."""
     arrivals = np.zeros((len(counts), counts.shape[2]))
     for delay in range(min(counts.shape[:2])):
         arrivals[delay:] += np.abs(counts[: len(counts) - delay, delay])
@@ -27,26 +27,30 @@ def arrivals_of(counts: Ints) -> Floats:
 
 
 def usual_arrivals(arrivals: Floats, half_life: float = _HALF_LIFE) -> Floats:
-    """[time, district]: the mean of the weeks before, as it stood when the district last sent anything."""
+    """Returns the exponentially weighted mean of earlier weeks' reports, as [time, district].
+
+    During a gap it stays as it was at the district's last report.
+    """
     mean = np.take_along_axis(fading_mean(arrivals, half_life), _latest(arrivals > 0), axis=0)
     return np.concatenate([np.zeros_like(mean[:1]), mean[:-1]])
 
 
 def first_delivery(arrivals: Floats) -> int:
+    """Returns the position of the first week with any report."""
     return int(np.argmax(arrivals.any(axis=1)))
 
 
 def gaps(arrivals: Floats) -> Ints:
-    """[time, district]: the weeks since its last delivery, 0 in a week with one."""
+    """Counts the weeks since the last delivery as [time, district], with 0 in a week that has one."""
     silent = _is_silent(arrivals) | _is_silent(arrivals.sum(axis=1, keepdims=True))
     silent[: first_delivery(arrivals)] = True
     return np.arange(len(arrivals))[:, None] - _latest(~silent)
 
 
-def unusual_pauses(gap: Ints, whole: Ints, usual: Floats, time: int) -> NDArray[np.bool_]:
-    """[district]: whether a gap of its own, rare for it, goes on at that time or has just ended.
+def unusual_pauses(gap: Ints, total_gap: Ints, usual: Floats, time: int) -> NDArray[np.bool_]:
+    """Says for each district whether a gap of its own, rare for it, goes on or has just ended.
 
-    `gap` and `usual` are the districts', and `whole` is the gap of the whole register.
+    `gap` and `usual` are the districts', and `total_gap` is the gap of the whole register.
     """
     # The length of a gap that has just ended stands in the week before.
     end = np.where(gap[time] > 0, time, time - 1)
@@ -54,16 +58,16 @@ def unusual_pauses(gap: Ints, whole: Ints, usual: Floats, time: int) -> NDArray[
     recent = gap[: time + 1][-52 - STOPPED_AFTER :]
     before = np.arange(len(recent))[:, None] < len(recent) - 1 - length
     rare = ((recent >= length) & before).sum(axis=0) <= RARE * before.sum(axis=0)
-    return (usual[time] >= FEWEST_TO_TELL) & (length > whole[end]) & rare
+    return (usual[time] >= FEWEST_TO_TELL) & (length > total_gap[end]) & rare
 
 
 def withdrawals(triangle: Triangle) -> Floats:
-    """[time]: the deaths that were taken back that week."""
+    """Counts the deaths that were taken back in each week."""
     return arrivals_of(triangle.counts.clip(max=0)).sum(axis=1)
 
 
 def suspect_withdrawals(triangle: Triangle) -> Ints:
-    """The times that took back a quarter of a usual week, and three times as much as any before."""
+    """Finds the times that took back a quarter of a usual week, and thrice as much as any before."""
     withdrawn = withdrawals(triangle)
     most_before = np.maximum.accumulate(np.append(0, withdrawn[:-1]))
     return np.flatnonzero(withdrawn >= np.maximum(3 * most_before, max(np.median(triangle.reported) / 4, 10)))
@@ -71,7 +75,7 @@ def suspect_withdrawals(triangle: Triangle) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Shortfalls:
-    """Weeks that have only a part of their deliveries. All arrays are [time]; 0 in a week without any."""
+    """Describes weeks with only a part of their deliveries. Arrays are [time], and 0 in weeks with none."""
 
     stale: Floats  # the share of a usual week's reports that comes after the week's last delivery
     absent: Floats  # the share by which the week falls short, where silent days or its rarity vouch for it
@@ -81,11 +85,12 @@ class Shortfalls:
 
     @property
     def lost(self) -> Floats:
+        """Returns the share of a usual week's reports that each week lacks."""
         return np.maximum(self.stale, self.absent)
 
 
 def shortfalls(daily: Ints) -> Shortfalls:
-    """From the reports [time, day of the week], judged by the weekly rhythm of the last year."""
+    """Finds partial deliveries in the reports [time, day of the week], by last year's weekday pattern."""
     came = np.abs(daily).astype(float)
     total = came.sum(axis=1, keepdims=True)
     delivered = gaps(total)[:, 0] == 0
@@ -116,11 +121,15 @@ def _after(day: Ints, rhythm: Floats) -> Floats:
 
 
 def _is_far_too_low(ratio: Floats, delivered: NDArray[np.bool_], usual: Floats) -> NDArray[np.bool_]:
-    """[time]: a third below the usual, and four standard deviations, the register's or chance's."""
+    """Flags the weeks whose reports are a third below the usual, with a robust z-score below −4.
+
+    The z-score is of the log ratio. Its scale is the MAD, with the Poisson standard deviation as a floor.
+    """
     logs = np.log(ratio[delivered & (usual[:, 0] > 0)][-52:])
     if len(logs) < 8:
         return np.zeros(len(ratio), bool)
     centre = np.median(logs)
+    # 1.48 times the MAD estimates the standard deviation of a normal distribution.
     spread = np.maximum(1.48 * np.median(np.abs(logs - centre)), 1 / np.sqrt(usual[:, 0] + 1))
     return np.log(ratio) < np.minimum(centre - 4 * spread, np.log(2 / 3))
 

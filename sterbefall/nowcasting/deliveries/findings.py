@@ -45,16 +45,19 @@ class _Pause:
 
 
 def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container[dt.date] = ()) -> list[Note]:
-    """`allowed_for` says whether the method fills a gap. If not, the user is warned that it does not."""
+    """Returns the notes on gaps, catch-ups and withdrawals in the newest deliveries.
+
+    `allowed_for` says whether the method fills a gap. If not, the user is warned that it does not.
+    """
     if triangle.length < 2:
         return []
     arrivals = arrivals_of(triangle.counts)
     total = arrivals.sum(axis=1, keepdims=True)
-    whole = gaps(total)[:, 0]
-    lost = _lost_notes(triangle, total, whole)
+    total_gap = gaps(total)[:, 0]
+    lost = _lost_notes(triangle, total, total_gap)
     pauses = [
-        _Pause([], whole[-1], 0 if lost else whole[-2], 1.0, _during(total, whole[-1])),
-        *_district_pauses(triangle, arrivals, whole),
+        _Pause([], total_gap[-1], 0 if lost else total_gap[-2], 1.0, _during(total, total_gap[-1])),
+        *_district_pauses(triangle, arrivals, total_gap),
     ]
     if allowed_for:
         notes = [_gap_note(triangle, pause) for pause in pauses if pause.now or pause.then]
@@ -69,12 +72,12 @@ def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container
     return notes + partial + lost + _revision_notes(triangle, total[:, 0])
 
 
-def _district_pauses(triangle: Triangle, arrivals: Floats, whole: Ints) -> list[_Pause]:
+def _district_pauses(triangle: Triangle, arrivals: Floats, total_gap: Ints) -> list[_Pause]:
     """The districts with an unusual gap of their own, by its length this week and last week."""
     gap, usual = gaps(arrivals), usual_arrivals(arrivals)
-    told = unusual_pauses(gap, whole, usual, len(gap) - 1) & (gap[-1] <= STOPPED_AFTER + _RECENT)
+    is_unusual = unusual_pauses(gap, total_gap, usual, len(gap) - 1) & (gap[-1] <= STOPPED_AFTER + _RECENT)
     alike: dict[tuple[int, int], list[int]] = {}
-    for district in np.flatnonzero(told):
+    for district in np.flatnonzero(is_unusual):
         alike.setdefault((gap[-1, district], gap[-2, district]), []).append(int(district))
     return [
         _Pause(
@@ -158,26 +161,26 @@ def _revision_notes(triangle: Triangle, total: Floats) -> list[Note]:
 
 
 def _report_week(triangle: Triangle, time: int) -> str:
-    return triangle.report_periods.label(triangle.first_week + time)
+    return triangle.report_periods.label(triangle.first_period + time)
 
 
 def history_notes(register: Register, triangle: Triangle, holidays: Container[dt.date] = ()) -> list[Note]:
     """Lists the gaps, silent districts and large withdrawals of the whole history, for `check`."""
     arrivals = detect.arrivals_of(triangle.counts)
-    whole, now = detect.gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
-    ends = [end for end in _ends(whole) if end >= detect.first_delivery(arrivals)]
+    total_gap, now = detect.gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
+    ends = [end for end in _ends(total_gap) if end >= detect.first_delivery(arrivals)]
     # In the past, a pause that is part of the register's rhythm is no finding.
-    gaps = [end for end in ends if end >= now - 1 or np.mean(whole >= whole[end]) <= detect.RARE]
+    gaps = [end for end in ends if end >= now - 1 or np.mean(total_gap >= total_gap[end]) <= detect.RARE]
     gap, usual = detect.gaps(arrivals), detect.usual_arrivals(arrivals)
     pauses = [
         (end, f"{triangle.districts[district]} in {_span(triangle, end, gap[end, district])}")
         for end in range(1, now + 1)
-        for district in np.flatnonzero(detect.unusual_pauses(gap, whole, usual, min(end + 1, now)))
+        for district in np.flatnonzero(detect.unusual_pauses(gap, total_gap, usual, min(end + 1, now)))
         if end in _ends(gap[:, district]) and (end >= now - 1 or gap[end, district] >= _LONG_SILENCE)
     ]
     withdrawn = [_withdrawal(register, triangle, time) for time in detect.suspect_withdrawals(triangle)]
     found = [
-        Note("delivery-gaps", {"found": _newest([_span(triangle, end, whole[end]) for end in gaps])}),
+        Note("delivery-gaps", {"found": _newest([_span(triangle, end, total_gap[end]) for end in gaps])}),
         Note("silent-districts", {"found": _newest([text for end, text in pauses if end == now])}),
         Note("paused-districts", {"found": _newest([text for end, text in pauses if end < now])}),
         Note("withdrawals", {"found": _newest(withdrawn)}),
@@ -199,7 +202,7 @@ def _span(triangle: Triangle, end: int, length: int) -> str:
 
 def _withdrawal(register: Register, triangle: Triangle, time: int) -> str:
     """The day of that week which took back the most, and how many."""
-    rows = (triangle.periods.of(register.report_day) == triangle.first_week + time) & (register.count < 0)
+    rows = (triangle.periods.of(register.report_day) == triangle.first_period + time) & (register.count < 0)
     days, position = np.unique(register.report_day[rows], return_inverse=True)
     removed = -np.bincount(position, register.count[rows])
     return f"{weeks.to_date(days[removed.argmax()])} ({removed.max():,.0f})"

@@ -1,1 +1,1 @@
-"""The simple methods that a back-test compares the others with."""
+"""Holds the simple methods that a back-test compares the others with."""

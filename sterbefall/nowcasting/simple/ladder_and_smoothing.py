@@ -1,4 +1,4 @@
-"""The chain ladder and exponential smoothing, with intervals from their own past errors."""
+"""Estimates by chain ladder or exponential smoothing, with intervals from past errors."""
 
 import numpy as np
 
@@ -34,6 +34,7 @@ def best_candidates(triangle: Triangle, past: Floats, notes: tuple[Note, ...] = 
 
 
 def chain_ladder(triangle: Triangle) -> Estimate:
+    """Estimates each week by dividing its count by the usual completeness at its lag."""
     triangle.require_weeks(SHORTEST_HISTORY, "the chain ladder")
     cumulative = np.pad(triangle.cumulative.astype(float), ((0, 0), (0, LAGS[-1])), mode="edge")
     share = ladder_shares(cumulative, SPAN)[:, LAGS]
@@ -55,7 +56,10 @@ def _stand_in_notes(lags: tuple[int, ...]) -> tuple[Note, ...]:
 
 
 def exponential_smoothing(triangle: Triangle) -> Estimate:
-    """For each lag, α and the offset (no less than the lag) are those with the lowest past error."""
+    """Estimates each week by simple exponential smoothing of older weeks' counts.
+
+    For each lag, α and the offset (no less than the lag) are those with the lowest past error.
+    """
     triangle.require_weeks(SHORTEST_HISTORY, "exponential smoothing")
     times = np.arange(triangle.length)
     known = triangle.known_in(times)[..., None]

@@ -1,4 +1,4 @@
-"""Small neural networks on the counts of the newest weeks: a comparison that the Berlin paper asks for."""
+"""Estimates by small neural networks on the newest counts, as the Berlin paper suggests."""
 
 import warnings
 from importlib.util import find_spec
@@ -23,16 +23,17 @@ HIDDEN, PENALTY, ROUNDS = 8, 1.0, 200
 
 
 def is_installed() -> bool:
+    """Says whether scikit-learn, which the networks need, is installed."""
     return find_spec("sklearn") is not None
 
 
 class NeuralNet:
-    """Each network leaves out one run of past dates, which gives its errors. The estimate is their mean."""
+    """Estimates by the mean of several networks, with errors from blocked cross-validation."""
 
-    def __init__(self, settings: NowcastOptions) -> None:
+    def __init__(self, options: NowcastOptions) -> None:
         if not is_installed():
             raise InputError(f"The method {NEEDS}")
-        self._seed = settings.seed
+        self._seed = options.seed
 
     def __call__(self, triangle: Triangle) -> Estimate:
         triangle.require_weeks(INPUTS + FEWEST_EXAMPLES + INCOMPLETE - 1, "the neural network")

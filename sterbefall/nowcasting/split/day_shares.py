@@ -15,23 +15,25 @@ from sterbefall.nowcasting.covariates import priors
 from sterbefall.nowcasting.covariates.given import Covariates
 from sterbefall.nowcasting.covariates.heat import Climate, climate_of
 from sterbefall.nowcasting.covariates.model import daily_heat
-from sterbefall.nowcasting.delays import completeness, shares, steps
+from sterbefall.nowcasting.delays import completeness, shares, shrunken_ratios, steps
 from sterbefall.triangle import Triangle
 
-_DAYS_BACK = 4
-_PRIOR_SD = 0.05  # of each correction, in log deaths at extreme heat
-_COMPLETE = 0.9
+_DAYS_BACK = 4  # the heat of a day and of the three before it enters the regression
+_PRIOR_SD = 0.05  # prior standard deviation of a ridge coefficient, in log deaths at extreme heat
+_COMPLETE = 0.9  # only weeks that are more complete than this enter the regression
 
-_HALF_LIFE = 13  # weeks
-_BORROWED = 5  # deaths, or late reports beyond the first delays, that speak for the ratio of all days
+_HALF_LIFE = 13  # weeks after which a past week has half its weight
+# The prior weight, in deaths, of the development ratio pooled over weekdays. After the first `_OWN_DELAYS`
+# delays it grows by the number of deaths among which `_POOLED_LATE` late reports are expected.
+_POOLED_DEATHS, _POOLED_LATE = 5, 50
 _OWN_DELAYS = 2
-_DEGREES = 5  # of freedom of Student's t: single days go astray more often than a normal law allows
-_NEVER = 1e-4
-_MOST_SPREAD = 1.5  # of the log odds of completeness
+_DEGREES = 5  # degrees of freedom of Student's t, since single days have heavier tails than the normal
+_EPSILON = 1e-4  # keeps shares off 0 and 1, and denominators off 0
+_MOST_SPREAD = 1.5  # upper limit on the standard deviation of the log odds of completeness
 
 
 def heat_by_day(covariates: Covariates, triangle: Triangle, days: Ints, deaths: Ints) -> Floats:
-    """The log factor on each day, up to a constant for each week. All arrays are [week, day of the week].
+    """Returns each day's log relative risk, up to a constant per week. Arrays are [week, day].
 
     It is the weekly model's response, corrected by a ridge regression on the last single days' heat.
     """
@@ -60,6 +62,8 @@ def _within(values: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
+    """Holds the weekday and the effect of heat for each day."""
+
     weekday: Ints  # 0 for Monday; a public holiday counts as a Sunday
     log_factor: Floats  # what heat adds to the day's deaths
 
@@ -67,7 +71,10 @@ class Calendar:
 def missing_shares(
     counts: Ints, totals: Floats, calendar: Calendar, lags: int, draws: int, rng: np.random.Generator
 ) -> Floats:
-    """[draw, lag, day], from counts [week, delay, day] and each week's estimate `totals` [week]."""
+    """Draws each day's share of its week's missing deaths, as [draw, lag, day].
+
+    `counts` is [week, delay, day], and `totals` has each week's estimate.
+    """
     cumulative = counts.cumsum(axis=1, dtype=float).clip(0)
     reported, age = cumulative[:, -1], np.arange(len(counts))[::-1]
     share = _usual_shares(cumulative)
@@ -93,11 +100,11 @@ def _recency(length: int) -> Floats:
 def _usual_shares(cumulative: Floats) -> Floats:
     """[delay, day]: a chain ladder for each day of the week, which so has the weekdays of report in it."""
     before, after = (np.tensordot(_recency(len(side)), side, 1) for side in steps(cumulative))
-    pooled = ((before.sum(axis=1) + _NEVER) / (after.sum(axis=1) + _NEVER)).clip(max=1)[:, None]
+    pooled = ((before.sum(axis=1) + _EPSILON) / (after.sum(axis=1) + _EPSILON)).clip(max=1)[:, None]
     is_late = np.arange(len(pooled))[:, None] >= _OWN_DELAYS
-    borrowed = _BORROWED * (1 + is_late * 10 / (1 - pooled + _NEVER))
-    ratios = ((before + borrowed * pooled) / (after + borrowed)).clip(max=1)
-    return shares(ratios, axis=0).clip(_NEVER, 1 - _NEVER)
+    prior_weight = _POOLED_DEATHS + np.where(is_late, _POOLED_LATE / (1 - pooled + _EPSILON), 0)
+    ratios = shrunken_ratios(before, after, pooled, prior_weight).clip(max=1)
+    return shares(ratios, axis=0).clip(_EPSILON, 1 - _EPSILON)
 
 
 def _pattern(reported: Floats, usual: Floats, totals: Floats, calendar: Calendar) -> tuple[Floats, float]:
@@ -110,14 +117,14 @@ def _pattern(reported: Floats, usual: Floats, totals: Floats, calendar: Calendar
         return reported.sum(axis=1, keepdims=True) * _as_shares(pattern * usual)
 
     def by_weekday(values: Floats) -> Floats:
-        return np.bincount(calendar.weekday.ravel(), values.ravel(), 7).astype(float) + _NEVER
+        return np.bincount(calendar.weekday.ravel(), values.ravel(), 7).astype(float) + _EPSILON
 
     expected = by_weekday(weight * fitted(trend))
     effect = by_weekday(weight * reported) / expected - 1
     # James and Stein's shrinkage: weekday effects no larger than chance makes them are dropped.
     chance = (by_weekday(weight**2 * fitted(trend)) / expected**2).mean()
-    effect *= max(1 - chance / ((effect**2).mean() + _NEVER**2), 0)
-    pattern = _as_shares(trend * (1 + effect[calendar.weekday] + _NEVER))
+    effect *= max(1 - chance / ((effect**2).mean() + _EPSILON**2), 0)
+    pattern = _as_shares(trend * (1 + effect[calendar.weekday] + _EPSILON))
     return pattern, _extra_variance(reported, fitted(pattern), 1, weight)
 
 
@@ -127,7 +134,7 @@ def _odds_variance(cumulative: Floats, share: Floats, lag: int) -> float:
     if lag >= len(share) - 1 or not len(older):
         return _MOST_SPREAD**2
     now = share[(lag + 1 + np.arange(len(older))[::-1]).clip(max=len(share) - 1)]
-    usual, final = (share[lag] / now).clip(_NEVER, 1 - _NEVER), older[:, -1] + _NEVER
+    usual, final = (share[lag] / now).clip(_EPSILON, 1 - _EPSILON), older[:, -1] + _EPSILON
     then = np.minimum(older[:, lag], final)
     seen = _shifted(usual, final, then.sum(axis=1))
     variance = _extra_variance(final - then, final * (1 - seen), seen, _recency(len(older))[:, None])
@@ -141,7 +148,7 @@ def _extra_variance(count: Floats, fitted: Floats, slope: Floats | float, weight
     """
     chance = fitted * slope
     extra = (weight * ((count - fitted) ** 2 * 7 / 6 - chance)).sum() / ((weight * chance**2).sum() + 1)
-    return float(max(extra, _NEVER))
+    return float(max(extra, _EPSILON))
 
 
 def _shifted(usual: Floats, deaths: Floats, reported: Floats) -> Floats:
@@ -149,7 +156,7 @@ def _shifted(usual: Floats, deaths: Floats, reported: Floats) -> Floats:
     odds, shift = logit(usual), np.zeros((len(usual), 1))
     for step in 8 * 0.5 ** np.arange(16):
         shift += step * np.sign(reported - (deaths * expit(odds + shift)).sum(axis=1))[:, None]
-    return expit(odds + shift).clip(_NEVER**2, 1 - _NEVER**2)
+    return expit(odds + shift).clip(_EPSILON**2, 1 - _EPSILON**2)
 
 
 def _as_shares(values: Floats) -> Floats:

@@ -1,9 +1,10 @@
-"""Daily estimates: the joint draws of auto's weeks, shared out over their days. See docs/daily.md.
+"""Makes daily estimates by sharing the weekly draws of `auto` out over days. See docs/daily.md.
 
 Finished weeks give their own days. The days of the unfinished week come from a second estimate, whose
 weeks end on the day before the as-of date.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,9 +21,9 @@ from sterbefall.nowcasting.split.sharing import matching_points, paired, without
 from sterbefall.register import Register
 from sterbefall.triangle import Triangle, by_day, days_reported
 
-_HISTORY = 78  # weeks
+_HISTORY = 78  # weeks from which the delays and the pattern of weekdays are learnt
 _SUNDAY = 6
-_ROUNDS = 20
+_ROUNDS = 20  # iterations of proportional fitting
 _UP_TO_DATE = ("hot-days", "covariate-ends")  # the notes that must cover the unfinished week too
 
 
@@ -39,13 +40,27 @@ def daily_estimates(
     options: NowcastOptions,
     totals: Sequence[Estimate],
     groups: Sequence[Mapping[str, Estimate]],
+    default_lag: int,
 ) -> tuple[Estimate, dict[str, Estimate]]:
-    """`totals` and `groups` each hold the finished weeks and, if one is unfinished, those up to yesterday."""
+    """Returns the daily estimate of the total, and those of the groups.
+
+    `totals` and `groups` each hold the finished weeks and, if one is unfinished, those up to yesterday.
+    `default_lag` is the oldest week that is estimated without `--lags`.
+    """
     finished, extra = totals[0], totals[0].triangle.unfinished_days
     names = sorted({name for each in groups for name in each})
-    needed = max(-(-(options.last_lag + options.sum - extra) // 7), 1)
-    shared = _share_out(register, options, finished, groups[0], names, min(needed, len(finished.lags)))
-    draws, point = _by_lag(shared)
+    # The weeks of the default rows are shared out by themselves, so that `--lags` does not move them.
+    usual, needed = (_weeks_needed(each, finished) for each in (replace(options, lags=None), options))
+    usual_groups = {name: part.up_to(default_lag) for name, part in groups[0].items()}
+    draws, point = _by_lag(
+        _share_out(register, options, finished.up_to(default_lag), usual_groups, names, usual)
+    )
+    if needed > usual:
+        all_draws, all_points = _by_lag(_share_out(register, options, finished, groups[0], names, needed))
+        draws, point = (
+            np.hstack([draws, all_draws[:, 7 * usual :]]),
+            np.vstack([point, all_points[7 * usual :]]),
+        )
     if extra:
         new_draws, new_point = _by_lag(_share_out(register, options, totals[1], groups[1], names, 2))
         # Both have an estimate of the last finished week, by which their draws are paired.
@@ -66,6 +81,12 @@ def daily_estimates(
         name: estimate(1 + position, by_group.only(position), groups[0].get(name, finished))
         for position, name in enumerate(names)
     }
+
+
+def _weeks_needed(options: NowcastOptions, finished: Estimate) -> int:
+    """Returns how many finished weeks hold the days that the options ask for."""
+    days = options.last_lag + options.sum - finished.triangle.unfinished_days
+    return min(max(math.ceil(days / 7), 1), len(finished.lags))
 
 
 def _by_lag(shared: _Shared) -> tuple[Ints, Floats]:
@@ -112,7 +133,7 @@ def _share_out(
 
 def _calendar(register: Register, triangle: Triangle, length: int, options: NowcastOptions) -> Calendar:
     """For the newest `length` weeks."""
-    days = triangle.periods.start(triangle.first_week) + np.arange(7 * triangle.length).reshape(-1, 7)
+    days = triangle.periods.start(triangle.first_period) + np.arange(7 * triangle.length).reshape(-1, 7)
     deaths = days_reported(register, triangle).reported[: days.size].reshape(days.shape)
     heat = heat_by_day(options.covariates, triangle, days, deaths)[-length:]
     days, holidays = days[-length:], public_holidays(options.holidays)

@@ -18,24 +18,22 @@ from sterbefall.triangle import Triangle
 MOST_GROUPS = 1000
 
 
-def split_by_group(total: Estimate, groups: Triangle, settings: NowcastOptions) -> list[Estimate]:
-    """`groups` has the groups in the place of the districts."""
+def split_by_group(
+    total: Estimate, groups: Triangle, options: NowcastOptions, default_lag: int
+) -> list[Estimate]:
+    """Splits the estimate of the total into one estimate for each group.
+
+    `groups` has the groups in the place of the districts. The weeks up to `default_lag` are split by
+    themselves, so that asking for older weeks does not move them.
+    """
     if len(groups.districts) > MOST_GROUPS:
         raise InputError(
             f"--by has {len(groups.districts):,} groups, over {MOST_GROUPS:,}. Use coarser groups."
         )
-    auto, lags = Auto(settings, int(total.lags[-1])), total.lags
-    rng = auto.random(groups)
-    reported = groups.within(groups.max_delay)[::-1][lags]  # [lag, group]
-    missing = (total.sample() + total.withdrawn - reported.sum(axis=1)).astype(np.int64)
-    rates = _rates(auto, groups, lags, rng)
-    # Pair the draws by rank, so that a high total goes with the shares that make for one.
-    rates = rates[paired(missing.sum(axis=1), rates.sum(axis=(1, 2)))]
-    draws = rng.multinomial(missing, rates / rates.sum(axis=2, keepdims=True))
-    draws += reported - without_replacement(
-        np.broadcast_to(total.withdrawn, missing.shape), reported.clip(0), rng
-    )
-    points = np.array([matching_points(draws[:, lag], total.point[lag]) for lag in lags])
+    draws = _group_draws(total.up_to(default_lag), groups, options)
+    if total.lags[-1] > default_lag:
+        draws = np.hstack([draws, _group_draws(total, groups, options)[:, default_lag + 1 :]])
+    points = np.array([matching_points(draws[:, lag], total.point[lag]) for lag in total.lags])
     return [
         replace(
             total,
@@ -47,6 +45,23 @@ def split_by_group(total: Estimate, groups: Triangle, settings: NowcastOptions) 
         )
         for position, name in enumerate(groups.districts)
     ]
+
+
+def _group_draws(total: Estimate, groups: Triangle, options: NowcastOptions) -> Ints:
+    """Shares each draw of the total out by a multinomial draw, and returns [draw, lag, group]."""
+    auto, lags = Auto(options, int(total.lags[-1])), total.lags
+    rng = auto.random(groups)
+    reported = groups.within(groups.max_delay)[::-1][lags]  # [lag, group]
+    missing = (total.sample() + total.withdrawn - reported.sum(axis=1)).astype(np.int64)
+    rates = _rates(auto, groups, lags, rng)
+    # Pair the draws by rank, so that a high total goes with the shares that make for one.
+    rates = rates[paired(missing.sum(axis=1), rates.sum(axis=(1, 2)))]
+    draws = rng.multinomial(missing, rates / rates.sum(axis=2, keepdims=True))
+    return (
+        draws
+        + reported
+        - without_replacement(np.broadcast_to(total.withdrawn, missing.shape), reported.clip(0), rng)
+    )
 
 
 def _notes_for(group: str, total: Estimate, groups: Triangle) -> tuple[Note, ...]:

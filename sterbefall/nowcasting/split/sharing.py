@@ -1,4 +1,4 @@
-"""Sharing joint draws out among parts, such as groups or days, so that the parts add up in every draw."""
+"""Shares joint draws out among parts, such as groups or days, so that they add up in every draw."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from sterbefall.arrays import Floats, Ints
 
 
 def paired(ours: Floats, theirs: Floats) -> Ints:
-    """[draw]: for each of our draws, the position of theirs that has the same rank."""
+    """Pairs two samples by rank: returns for each of our draws the position of theirs with that rank."""
     return np.argsort(theirs)[np.argsort(np.argsort(ours))]
 
 
 def without_replacement(count: Ints, stock: Ints, rng: np.random.Generator) -> Ints:
-    """[..., part]: `count` [...] deaths, drawn from the `stock` [..., part] of each part."""
+    """Draws `count` [...] deaths from the `stock` [..., part] (multivariate hypergeometric)."""
     taken = np.zeros((*count.shape, stock.shape[-1]), np.int64)
     if count.any():
         later = stock.sum(axis=-1, keepdims=True) - stock.cumsum(axis=-1)
@@ -22,7 +22,10 @@ def without_replacement(count: Ints, stock: Ints, rng: np.random.Generator) -> I
 
 
 def matching_points(draws: Ints | Floats, total: float) -> Floats:
-    """[part]. Medians do not add up, so all parts take the one quantile at which they give the total."""
+    """Returns point estimates of the parts that add up to `total`.
+
+    Medians do not add up, so all parts take the one quantile at which they give the total.
+    """
     ordered = np.sort(draws, axis=0)
     sums, first = np.unique(ordered.sum(axis=1), return_index=True)
     return np.array([np.interp(total, sums, column) for column in ordered[first].T])
