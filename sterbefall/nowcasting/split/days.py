@@ -51,6 +51,8 @@ def daily_estimates(
     names = sorted({name for each in groups for name in each})
     # The weeks of the default rows are shared out by themselves, so that `--lags` does not move them.
     usual, needed = (_weeks_needed(each, finished) for each in (replace(options, lags=None), options))
+    if options.sum > 1:  # in one piece, so that sums over the default days are those of their draws
+        usual, default_lag = needed, int(finished.lags[-1])
     usual_groups = {name: part.up_to(default_lag) for name, part in groups[0].items()}
     draws, point = _by_lag(
         _share_out(register, options, finished.up_to(default_lag), usual_groups, names, usual)
