@@ -15,8 +15,7 @@ import sterbefall
 from sterbefall.edition.masking import mask
 from sterbefall.edition.record import from_json, to_json
 from sterbefall.notes import Note, sentences
-from sterbefall.notes.catalogue import ENTRIES, PLACES, WORDS
-from sterbefall.notes.wording import READERS
+from sterbefall.notes.wording import ENTRIES, PLACES, READERS, WORDS
 from sterbefall.nowcasting.auto import tail
 from tests.weekly.editions import simulated_edition
 

@@ -114,7 +114,7 @@ def _next_release(project: Project, day: int, entries: Sequence[Entry]) -> int |
 def _add(project: Project, edition: Edition, renderer: Renderer) -> tuple[Path, ...]:
     name = site.folder_name(edition.as_of, edition.correction.number if edition.correction else 0)
     with site.new_folder(project, name) as out:
-        written = write_edition(edition, replace(renderer, out=out, settings=project.imprint), project.german)
+        written = write_edition(edition, replace(renderer, out=out, imprint=project.imprint), project.german)
     return tuple(project.site / name / file.name for file in written)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline.ages import ALL, Band, tile
 from sterbefall.errors import InputError
+from sterbefall.notes import Note
+from sterbefall.register import Origin
 from sterbefall.weeks import monday_of
 
 NO_REGION = "all"
@@ -90,3 +92,12 @@ class Population:
 def days_of(weeks: Ints) -> Ints:
     """Returns the days of each week, along a new axis of length seven."""
     return monday_of(weeks)[..., None] + np.arange(7)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The deaths of earlier years that a publication compares with."""
+
+    deaths: Deaths
+    origin: Origin
+    notes: tuple[Note, ...]

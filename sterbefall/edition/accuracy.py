@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.edition.plain import from_rows, to_rows
+from sterbefall.edition.json_tables import from_rows, to_rows
 from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.backtest import Refusal, Replay, summarise

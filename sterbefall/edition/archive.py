@@ -7,7 +7,7 @@ import pandas as pd
 
 from sterbefall.edition.edition import Edition, Revisions
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.plain import to_rows
+from sterbefall.edition.json_tables import to_rows
 
 # Coverage is reported from this many published intervals of one lag.
 FEWEST_JUDGED = 8

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.baseline.deaths import Deaths, Population
+from sterbefall.baseline.deaths import Deaths, History, Population
 from sterbefall.edition.accuracy import back_test, measure
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess, LeftOut, assess
@@ -33,9 +33,6 @@ from sterbefall.register import Register
 from sterbefall.triangle import Triangle
 from sterbefall.version import __version__
 
-if TYPE_CHECKING:
-    from sterbefall.files.official.deaths import History
-
 _EARLIER = (4, 8, 12)  # weeks from the earlier data dates to the edition's
 _NOT_OF_THE_COMPARISON = ("unheeded-delivery", "stale-export", "partial-delivery", "ladder-stands-in")
 
@@ -45,7 +42,7 @@ class BaselineInputs(TypedDict, total=False):
 
     baseline: str
     reference_years: str | Sequence[int] | None
-    history: "History | None"
+    history: History | None
     population: Population
     by_age: Deaths | None
 

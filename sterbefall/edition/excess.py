@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from sterbefall import weeks as calendar
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline import ages as age
 from sterbefall.baseline.comparison import percent
-from sterbefall.baseline.deaths import Deaths, Population
+from sterbefall.baseline.deaths import Deaths, History, Population
 from sterbefall.baseline.expectation import NoExpectation
 from sterbefall.baseline.methods import METHODS
 from sterbefall.baseline.reference import TooFewYears, parse_years
@@ -20,16 +20,12 @@ from sterbefall.baseline.stratum import BaselineOptions
 from sterbefall.edition import band as excess_band
 from sterbefall.edition import verdict
 from sterbefall.edition.band import ExpectedRange
-from sterbefall.edition.plain import by_week, from_rows, from_weeks, to_rows
+from sterbefall.edition.json_tables import by_week, from_rows, from_weeks, to_rows
 from sterbefall.edition.verdict import TOO_EARLY
 from sterbefall.errors import check_choice
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import tails
 from sterbefall.triangle import Triangle
-
-if TYPE_CHECKING:
-    from sterbefall.files.official.deaths import History
-
 
 DEFAULT_BASELINE = "robust"
 _WEEKS_SHOWN = 52
@@ -74,7 +70,7 @@ def assess(
     averaged: Sequence[int] = (),
     level: float = 0.95,
     baseline: str = DEFAULT_BASELINE,
-    history: "History | None" = None,
+    history: History | None = None,
     population: Population | None = None,
     ages: age.Band = age.ALL,
     by_age: Deaths | None = None,

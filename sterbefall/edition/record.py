@@ -14,7 +14,7 @@ from sterbefall.edition import excess
 from sterbefall.edition.accuracy import Accuracy
 from sterbefall.edition.edition import Correction, Edition, Revisions
 from sterbefall.edition.illustration import Illustration
-from sterbefall.edition.plain import by_week, from_rows, from_weeks, to_rows
+from sterbefall.edition.json_tables import by_week, from_rows, from_weeks, to_rows
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.document import from_document, to_document

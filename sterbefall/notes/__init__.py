@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sterbefall.errors import SterbefallWarning
-from sterbefall.notes.catalogue import ENTRIES, PLACES, Entry
-from sterbefall.notes.wording import PLAIN_ENGLISH, READERS, TERMINAL, listed
+from sterbefall.notes.wording import ENTRIES, PLACES, PLAIN_ENGLISH, READERS, TERMINAL, Entry, listed
 
 __all__ = ["Note", "announce", "listed", "sentences"]
 

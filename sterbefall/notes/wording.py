@@ -1,15 +1,56 @@
-"""Fills the catalogue's sentences: it chooses the case of each branch, and derives facts from others."""
+"""Reads the catalogue of notes, one TOML file for each area, and fills its sentences with facts.
 
+A table `[kind]` is an `Entry`. Its wordings are sentences as `sterbefall.language` fills them.
+
+A table `[words.name]` is a branch, which a sentence calls as `{@name}`. Its `by` names the fact that chooses
+the case, and each case holds its wordings side by side. A case is called after the fact's value, such as
+`true`, `0`, `"[]"` or `constant`, or else `masked` (None), `negative` or `absent` (from an older record).
+The case `other` takes the rest. With `each = true`, the fact is a list, and its items' words are listed.
+"""
+
+import tomllib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from sterbefall import weeks
 from sterbefall.language import NBSP, Language
 from sterbefall.language.formats import day_number, week_number
-from sterbefall.notes.catalogue import WORDS
+
+# Where readers find a note. The reasons of the gate are printed only if an edition was forced.
+PLACES = ("first-page", "gate", "remarks", "back-test", "none")
 
 Facts = Mapping[str, Any]
 SMALLEST_SHARE = 0.001  # that is printed as a number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """All that is settled about one kind of note. It is private unless it says that it is public."""
+
+    terminal: str = ""
+    advice: str = ""  # follows the terminal's wording, and names a reading option
+    de: str = ""
+    en: str = ""
+    public: bool = False
+    place: str = "none"
+    rank: int = 0  # within its place, the lowest comes first
+    counts: Sequence[str] = ()  # the facts that count deaths, and so are masked when they are small
+    private_facts: Sequence[str] = ()  # for the terminal alone; public files then get the English wording
+
+
+def _read() -> tuple[dict[str, Entry], dict[str, dict[str, Any]]]:
+    entries: dict[str, Entry] = {}
+    words: dict[str, dict[str, Any]] = {}
+    for file in sorted(Path(__file__).parent.glob("*.toml")):
+        tables = tomllib.loads(file.read_text(encoding="utf-8"))
+        words |= tables.pop("words", {})
+        entries |= {kind: Entry(**table) for kind, table in tables.items()}
+    return entries, words
+
+
+ENTRIES, WORDS = _read()
 
 
 def listed(names: Sequence[object], most: int | str = 5, separator: str = ", ") -> str:

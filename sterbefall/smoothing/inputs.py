@@ -22,7 +22,7 @@ from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_opt
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.header import Column, Request, Row
 from sterbefall.files.table.scan import scan
-from sterbefall.notes import Note
+from sterbefall.notes import Note, listed
 from sterbefall.smoothing.time_series import Series, Unit, label, to_steps
 
 _TIMES = tables.COLUMNS[: len(TIMES)]
@@ -138,7 +138,7 @@ def _one_series(rows: pd.DataFrame, wanted: str | None, source: str, notes: list
     if wanted:
         if not (chosen := labels.among(list(names), [wanted])):
             raise InputError(
-                f"{source} has nothing called {wanted!r}. Give --value one of: {labels.listing(names)}."
+                f"{source} has nothing called {wanted!r}. Give --value one of: {listed(sorted(names), 20)}."
             )
         rows = rows[rows[names[chosen[0]]] == chosen[0]]
     if not rows["period"].duplicated().any():
@@ -147,7 +147,7 @@ def _one_series(rows: pd.DataFrame, wanted: str | None, source: str, notes: list
         total_regions = [name for name in regions if name in labels.STATES or hints_at_total(name)]
         if len(total_regions) != 1:
             raise InputError(
-                f"{source} has several series. Choose with --value among: {labels.listing(regions)}."
+                f"{source} has several series. Choose with --value among: {listed(sorted(regions), 20)}."
             )
         notes.append(Note("series-chosen", {"region": total_regions[0]}))
         rows = rows[rows["region"] == total_regions[0]]

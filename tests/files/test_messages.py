@@ -17,7 +17,7 @@ from sterbefall.files.official.deaths import read_deaths, read_history
 from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.register.reader import read_register
 from sterbefall.files.table.typed import Column, read_table
-from sterbefall.notes.catalogue import ENTRIES
+from sterbefall.notes.wording import ENTRIES
 from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files import test_published as published

@@ -50,7 +50,7 @@ def edition():
 
 def render(edition, out, **options):
     job = prepare("weekly", out, engine="embedded", **options)
-    return render_edition(edition, replace(job, settings=IMPRINT), {})
+    return render_edition(edition, replace(job, imprint=IMPRINT), {})
 
 
 @pytest.fixture(scope="module")

@@ -329,7 +329,7 @@ def test_a_drawn_logo_is_kept_as_it_is(tmp_path):
     drawing = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><title>Süd</title></svg>'.encode()
     (tmp_path / "logo.svg").write_bytes(drawing)
     (tmp_path / "office.toml").write_text("version = 1\nlogo = 'logo.svg'")
-    logo = prepare("weekly", tmp_path, engine="embedded", settings=tmp_path / "office.toml").settings.logo
+    logo = prepare("weekly", tmp_path, engine="embedded", settings=tmp_path / "office.toml").imprint.logo
     assert base64.b64decode(logo.base64) == drawing
 
 

@@ -1,8 +1,11 @@
 """Reads a text file as a page. Arrow reads the regular chunks; one with ragged rows is split by hand."""
 
+import csv
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,14 +14,14 @@ import pyarrow.csv as arrow_csv
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, clean
 from sterbefall.files.columns.date_forms import is_value
-from sterbefall.files.formats import records
 from sterbefall.files.formats.page import OPEN_END, Block, Plan, Shape, block_of
-from sterbefall.files.formats.records import Record
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.decoding import Decoder, count_lines
 from sterbefall.files.sources.sources import Source
 from sterbefall.files.table.header import HEAD_ROWS, Request, Row
+
+_LONGEST_RECORD = 100  # lines; a quote that is still open after them was never meant to be one
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SEP_LINE = re.compile(rb'\s*"?sep=([^"\n\x80-\xff])"?[,;\t ]*\n', re.I)
@@ -26,6 +29,78 @@ _TEXTS = pa.dictionary(pa.int32(), pa.string())
 _EDGE_BYTES = 2_000
 _HEAD_LINES = 5 * HEAD_ROWS
 _HEAD_BYTES = 2 * limits.LINE_BYTES
+
+
+class Record(NamedTuple):
+    line: int
+    cells: Row
+    broken: bool = False
+
+
+def split(chunks: Iterable[bytes], delimiter: str, first_line: int = 1) -> Iterator[Record]:
+    """The records of all chunks."""
+    pending: list[str] = []
+    for chunk in chunks:
+        records, pending, first_line = split_lines(
+            pending + lines_of(chunk), delimiter, first_line, final=False
+        )
+        yield from records
+    yield from split_lines(pending, delimiter, first_line, final=True)[0]
+
+
+def lines_of(chunk: bytes) -> list[str]:
+    return chunk.decode(errors="replace").removesuffix("\n").split("\n")
+
+
+def split_lines(
+    lines: list[str], delimiter: str, first_line: int, *, final: bool
+) -> tuple[list[Record], list[str], int]:
+    """The records, the lines of one that may go on in the next chunk, and the first one's number."""
+    records = []
+    at = 0
+    while at < len(lines):
+        cells, length = (
+            (lines[at].split(delimiter), 1) if '"' not in lines[at] else _quoted(lines, at, delimiter)
+        )
+        if cells is None and not final and len(lines) - at < _LONGEST_RECORD:
+            break
+        records.append(
+            Record(first_line + at, lines[at].split(delimiter) if cells is None else cells, cells is None)
+        )
+        at += length
+    return records, lines[at:], first_line + at
+
+
+def _quoted(lines: list[str], at: int, delimiter: str) -> tuple[Row | None, int]:
+    """The cells of the record that begins at a line, or None, and how many lines it takes."""
+    line = lines[at]
+    padded = delimiter + ' "' in line or line.startswith(' "')
+    if line.count('"') % 2 == 0:
+        cells = next(csv.reader([line + "\n"], delimiter=delimiter, skipinitialspace=padded))
+        if not cells[-1].endswith("\n"):
+            return cells, 1
+    following = (lines[i] + "\n" for i in range(at, min(at + _LONGEST_RECORD, len(lines))))
+    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=padded, strict=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return None, 1
+    return (None, 1) if any(_holds_rows(cell, delimiter) for cell in cells) else (cells, reader.line_num)
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    """Two stray quotes make one cell of all the rows between them, and these would be lost in silence."""
+    later_lines = cell.split("\n")[1:]
+    has_values = any(
+        is_value(part) for line in later_lines if delimiter in line for part in line.split(delimiter)
+    )
+    return has_values or len(cell) > limits.LINE_BYTES
+
+
+def usual_width(rows: Sequence[Row]) -> tuple[int, int]:
+    """The most frequent number of cells among rows with several, and how many rows have it."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return widths.most_common(1)[0] if widths else (1, 0)
 
 
 def is_cut(row: Row, shape: Shape, plan: Plan) -> bool:
@@ -100,7 +175,7 @@ class TextPage:
     def grid(self) -> list[Row]:
         rows: list[Row] = []
         width = 0
-        for record in records.split(self._decoder.chunks(), self._delimiter):
+        for record in split(self._decoder.chunks(), self._delimiter):
             width = max(width, len(record.cells))
             limits.enforce(record.line * width, limits.GRID_CELLS, self.name, "cells", "Give a part of it.")
             rows += [[] for _ in range(record.line - 1 - len(rows))] + [record.cells]
@@ -108,19 +183,17 @@ class TextPage:
 
     def blocks(self, plan: Plan) -> Iterator[Block]:
         line, pending = plan.line, list[str]()
-        width = records.usual_width(plan.sample or [plan.header])[0]
+        width = usual_width(plan.sample or [plan.header])[0]
         for chunk, is_edge in _with_edges(_from_line(self._decoder.chunks(), plan.line)):
             self._ends_open = not chunk.endswith(b"\n")
             if not (pending or is_edge) and (block := self._regular(chunk, line, width, plan)):
                 line += count_lines(chunk)
             else:
-                lines = pending + records.lines_of(chunk)
-                found, pending, line = records.split_lines(
-                    lines, self._delimiter, line, final=self._ends_open
-                )
+                lines = pending + lines_of(chunk)
+                found, pending, line = split_lines(lines, self._delimiter, line, final=self._ends_open)
                 block = self._block(found, plan)
             yield block
-        yield self._block(records.split_lines(pending, self._delimiter, line, final=True)[0], plan)
+        yield self._block(split_lines(pending, self._delimiter, line, final=True)[0], plan)
 
     def _regular(self, chunk: bytes, line: int, width: int, plan: Plan) -> Block | None:
         """None unless each line is one row of the usual width."""
@@ -151,7 +224,7 @@ class TextPage:
         shapes[starts == ends] = Shape.EMPTY
         for row in np.flatnonzero(odd & (starts < ends)):
             text = chunk[starts[row] : ends[row]].decode()
-            shapes[row] = plan.shape(records.split_lines([text], self._delimiter, 0, final=True)[0][0].cells)
+            shapes[row] = plan.shape(split_lines([text], self._delimiter, 0, final=True)[0][0].cells)
         return shapes
 
     def _block(self, found: list[Record], plan: Plan) -> Block:
@@ -220,8 +293,8 @@ def _arrow_cells(chunk: bytes, delimiter: str, width: int, places: list[int]) ->
 
 def _head(start: bytes, delimiter: str, skip: bool) -> list[tuple[int, Row]]:
     text = start.lstrip(b"\n")
-    lines = records.lines_of(text)[:_HEAD_LINES]
-    found = records.split_lines(lines, delimiter, len(start) - len(text) + 1, final=True)[0]
+    lines = lines_of(text)[:_HEAD_LINES]
+    found = split_lines(lines, delimiter, len(start) - len(text) + 1, final=True)[0]
     filled = ((record.line, record.cells) for record in found if any(map(clean, record.cells)))
     return list(islice(filled, skip, HEAD_ROWS))
 
@@ -232,7 +305,7 @@ def _merit(head: list[tuple[int, Row]], request: Request) -> tuple[tuple[int, in
     fit = max(
         request.fits([row for row in rows if len(row) > 1 and not row[-1].endswith(";;")]), default=(0, 0)
     )
-    return fit, records.usual_width(rows)[1]
+    return fit, usual_width(rows)[1]
 
 
 def _with_row_names(head: list[tuple[int, Row]], request: Request) -> list[tuple[int, Row]]:

@@ -1,14 +1,13 @@
 """Each region's deaths by day and age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.baseline.deaths import NO_REGION, Deaths
+from sterbefall.baseline.deaths import NO_REGION, Deaths, History
 from sterbefall.errors import InputError
 from sterbefall.files.official import labels
 from sterbefall.files.official.age_counts import tally
@@ -17,17 +16,8 @@ from sterbefall.files.official.districts import Wanted
 from sterbefall.files.official.tables import Rows
 from sterbefall.files.options import Data, ParsedOptions, ReadOptions, parse_options, without_options
 from sterbefall.files.sources.sources import gather
-from sterbefall.notes import Note
-from sterbefall.register import Origin, Register
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """The deaths of earlier years that a publication compares with."""
-
-    deaths: Deaths
-    origin: Origin
-    notes: tuple[Note, ...]
+from sterbefall.notes import Note, listed
+from sterbefall.register import Register
 
 
 def read_deaths(
@@ -52,7 +42,7 @@ def read_history(data: Data, as_of: int, region: str | None = None) -> History:
     name, regions = source.origin.name, source.frame["region"].unique()
     if region is None and len(regions) > 1:
         raise InputError(
-            f"{name} has several regions. Choose with --history-region: {labels.listing(regions)}."
+            f"{name} has several regions. Choose with --history-region: {listed(sorted(regions), 20)}."
         )
     end = weeks.monday_of(weeks.week_of(as_of))
     before = source.frame[source.frame["period"] < end]

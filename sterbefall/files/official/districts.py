@@ -11,6 +11,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.official import labels
 from sterbefall.files.register.columns import DISTRICT
 from sterbefall.files.table.header import Request, key
+from sterbefall.notes import listed
 from sterbefall.register import NO_DISTRICT, Register
 
 _WIDER_HEADERS = ("bundesland", "land", "state", "gebiet", "region")
@@ -62,5 +63,5 @@ def _no_district(register: Register, name: str, unread: Sequence[str]) -> str:
             f"{fault} Its column {unread[0]} is not read as the districts. Rename that column district, "
             f"or give `expected` the option --column 'district={unread[0]}'."
         )
-    choices = labels.listing(register.districts)
+    choices = listed(sorted(register.districts), 20)
     return f"{fault} Name no region to add up all districts, or choose among: {choices}."

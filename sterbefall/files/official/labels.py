@@ -11,6 +11,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns.vocabulary import hints_at_total
 from sterbefall.files.table.header import key
 from sterbefall.files.table.sums import find_sums
+from sterbefall.notes import listed
 
 STATES = {
     "Deutschland": (
@@ -73,7 +74,7 @@ def find_region(wanted: str, regions: Collection[str], source: str) -> tuple[str
         return match
     if set(regions) == {NO_REGION}:
         return wanted, [NO_REGION]
-    raise InputError(f"{source} has no region {wanted!r}. Choose among: {listing(regions)}.")
+    raise InputError(f"{source} has no region {wanted!r}. Choose among: {listed(sorted(regions), 20)}.")
 
 
 def match_region(wanted: str, regions: Collection[str]) -> tuple[str, Sequence[str]] | None:
@@ -87,7 +88,3 @@ def match_region(wanted: str, regions: Collection[str]) -> tuple[str, Sequence[s
         if key(wanted) == key(country) and all(key(state) in known for state in states):
             return country, [known[key(state)] for state in states]
     return None
-
-
-def listing(regions: Collection[str]) -> str:
-    return ", ".join(sorted(regions)[:20]) + (", ..." if len(regions) > 20 else "")

@@ -15,7 +15,7 @@ from sterbefall.files.official.age_counts import tally
 from sterbefall.files.options import Data, ReadOptions, parse_options
 from sterbefall.files.sources.sources import gather
 from sterbefall.files.table.header import Column
-from sterbefall.notes import Note
+from sterbefall.notes import Note, listed
 
 _HEADERS = ("bevölkerung", "bevölkerungsstand", "einwohner", "count", "anzahl", "OBS_VALUE", "value", "wert")
 _POPULATION = Column("population", "integer", _HEADERS, blank=True)
@@ -50,7 +50,7 @@ def read_population(
         if len(rows) > 1:
             raise InputError(
                 f"The deaths name no region, and {name} has several. "
-                f"Choose with --region: {labels.listing(rows)}."
+                f"Choose with --region: {listed(sorted(rows), 20)}."
             )
         regions = list(rows)
     if len(regions) > 1 and list(rows) == [NO_REGION]:

@@ -30,7 +30,7 @@ class Renderer:
     out: Path
     engine: engines.Engine
     templates: Path | None
-    settings: Imprint
+    imprint: Imprint
     inputs: object
     notes: tuple[Note, ...]
 
@@ -67,8 +67,8 @@ class Renderer:
         # A folder without this document is older than it, and so is the layout there.
         is_own = self.templates is not None and (self.templates / f"{name}.qmd").is_file()
         lay_out_templates(work / name, self.templates if is_own else None)
-        worded = replace(content, lines=worded_lines(content, self.settings))
-        save(worded, self.settings, handover(work / name, name))
+        worded = replace(content, lines=worded_lines(content, self.imprint))
+        save(worded, self.imprint, handover(work / name, name))
         self.engine.render(work / name / f"{name}.qmd")
         embed(rendered[0])
         return rendered

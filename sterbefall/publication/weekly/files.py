@@ -31,7 +31,7 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
 
     def make(work: Path) -> list[Path]:
         tables_and_figures: Writers = {
-            "weekly.xlsx": partial(workbook.write, edition, content, renderer.settings, GERMAN),
+            "weekly.xlsx": partial(workbook.write, edition, content, renderer.imprint, GERMAN),
             **_figure_files(edition, content),
         }
         # A render mostly waits for other processes, so all else is done meanwhile.
