@@ -65,11 +65,6 @@ class Triangle:
         return self.counts.shape[0]
 
     @property
-    def first_week(self) -> int:
-        """Returns the number of the oldest week of a weekly triangle."""
-        return self.first_period
-
-    @property
     def last_week(self) -> int:
         """Returns the number of the newest finished period."""
         return self.first_period + self.length - 1

@@ -31,14 +31,14 @@ def settled_deaths(
     merged = replace(register, **own, district=0 * own["count"], districts=(NO_DISTRICT,), group=None)
     triangle = build_triangle(merged, day, _LONGEST_DELAY)
     last = last_settled_week(triangle)
-    if last < triangle.first_week:
+    if last < triangle.first_period:
         raise InputError(f"{name} has no week whose reports{of_region} are complete. Add earlier years.")
     # Revisions can leave a day below zero, which a week's sum makes up for.
     week = weeks.week_of(merged.death_day)
     keys = {"period": weeks.monday_of(week)}
     if register.group is not None:
         keys["age"] = np.array(register.groups)[register.group[keep]]
-    rows = pd.DataFrame({**keys, "count": merged.count})[(triangle.first_week <= week) & (week <= last)]
+    rows = pd.DataFrame({**keys, "count": merged.count})[(triangle.first_period <= week) & (week <= last)]
     note = Note("unsettled-weeks", {"of_region": of_region, "last": weeks.iso_label(last)})
     return rows.groupby(list(keys), as_index=False)["count"].sum(), note
 
@@ -48,4 +48,4 @@ def last_settled_week(triangle: Triangle) -> int:
     usual = max(float(np.median(triangle.reported)), 1.0)
     unsettled = 1 - completeness(triangle) > min(0.02, 0.5 / np.sqrt(usual))
     unsettled[-_NEVER_SETTLED:] = True
-    return triangle.first_week + int(np.argmax(unsettled)) - 1
+    return triangle.first_period + int(np.argmax(unsettled)) - 1

@@ -48,7 +48,7 @@ def completed_counts(triangle: Triangle, nowcast: pd.Series) -> pd.Series:
     """Returns weekly deaths: the nowcast where there is one, else the count plus the usual late reports."""
     share = completeness(triangle)
     scaled = triangle.reported / np.where(share >= _LEAST_COMPLETE, share, np.nan)
-    counts = pd.Series(scaled.clip(0), triangle.first_week + np.arange(triangle.length))
+    counts = pd.Series(scaled.clip(0), triangle.first_period + np.arange(triangle.length))
     return nowcast.combine_first(counts)
 
 

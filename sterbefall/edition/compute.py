@@ -173,7 +173,7 @@ def _main_notes(main: Estimate) -> list[Note]:
 
 
 def _reported(triangle: Triangle) -> pd.Series:
-    return pd.Series(triangle.reported, range(triangle.first_week, triangle.last_week + 1))
+    return pd.Series(triangle.reported, range(triangle.first_period, triangle.last_week + 1))
 
 
 def _reported_on(nowcaster: Nowcaster, days: list[int], now: Triangle) -> dict[int, pd.Series]:

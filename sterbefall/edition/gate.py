@@ -60,9 +60,9 @@ def nothing_new(newest: Edition) -> Note:
 
 def _fallen_counts(triangle: Triangle, last: Edition) -> list[Note]:
     published = last.reported.combine_first(last.curve["reported"]).dropna()
-    if triangle.first_week > published.index.min():  # its first weeks may be cut
-        published = published.loc[min(triangle.first_week + INCOMPLETE, last.last_week - _MUST_STAY + 1) :]
-    counts = pd.Series(triangle.reported, range(triangle.first_week, triangle.last_week + 1))
+    if triangle.first_period > published.index.min():  # its first weeks may be cut
+        published = published.loc[min(triangle.first_period + INCOMPLETE, last.last_week - _MUST_STAY + 1) :]
+    counts = pd.Series(triangle.reported, range(triangle.first_period, triangle.last_week + 1))
     fall = (published - counts.reindex(published.index, fill_value=0)).clip(lower=0)
     marked = fall >= (_FALL_OF_A_WEEK * published).clip(lower=_LEAST_FALL)
     if fall.sum() >= max(_FALL_IN_ALL * published.median(), 2 * _LEAST_FALL):

@@ -70,7 +70,7 @@ def _illustration(triangle: Triangle, lag: int, offset: int, fit: Regression, is
     single = next((place for place in by_size if (triangle.districts[place],) != fit.districts), None)
     alone = np.nan if single is None else triangle.within(lag)[:, single]
     early = dict(zip(EARLY, (triangle.cumulative[:, lag], fit.partial, alone), strict=True))
-    counts = pd.DataFrame(early, range(triangle.first_week, triangle.last_week + 1), dtype=float)
+    counts = pd.DataFrame(early, range(triangle.first_period, triangle.last_week + 1), dtype=float)
     counts.iloc[-lag:] = np.nan
     counts = counts.assign(reported=triangle.reported).tail(max(SHOWN, len(fit.weeks) + offset + 3))
     line = (float(fit.slope), float(fit.intercept), float(fit.r_squared), int(fit.partial[-1 - lag]))

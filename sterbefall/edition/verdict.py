@@ -25,7 +25,7 @@ def judge(
     weeks = drawn.columns.to_numpy()
     bottom, top = band.loc[weeks, ["band_lower", "band_upper"]].to_numpy().T
     reported = triangle.reported_at(triangle.last_week - weeks)
-    usually_in = completeness(triangle)[weeks - triangle.first_week]
+    usually_in = completeness(triangle)[weeks - triangle.first_period]
     probability = (drawn.round() > top).mean().to_numpy()
     # Some methods take a missing delivery for a fall in deaths. So no week counts as smaller than the band.
     size = np.maximum(drawn.median().to_numpy(), bottom)

@@ -116,7 +116,7 @@ def brute_force_triangle(rows):
 
 def triangle_of(register):
     triangle = build_triangle(register, int(register.report_day.max()) + 7, 52)
-    first = dt.date(1969, 12, 29) + dt.timedelta(weeks=triangle.first_week)
+    first = dt.date(1969, 12, 29) + dt.timedelta(weeks=triangle.first_period)
     return {
         (first + dt.timedelta(weeks=int(week)), int(delay), triangle.districts[district]): int(
             triangle.counts[week, delay, district]
