@@ -17,7 +17,7 @@ from sterbefall.edition.illustration import Illustration
 from sterbefall.edition.json_tables import by_week, from_rows, from_weeks, to_rows
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.nowcasting.berlin.document import from_document, to_document
+from sterbefall.nowcasting.berlin.as_json import from_document, to_document
 
 FORMAT = "sterbefall-result"
 VERSION = 1

@@ -12,8 +12,8 @@ from sterbefall.epidemiology.model.projection import QUANTITIES, Projection
 from sterbefall.language import Language
 from sterbefall.notes import Note, sentences
 from sterbefall.publication.drawing import picture
+from sterbefall.publication.html_table import aligned, to_html
 from sterbefall.publication.render.content import Content, Picture
-from sterbefall.publication.tables import aligned, to_html
 from sterbefall.version import __version__
 
 _HIGHEST = 10  # regions in the table

@@ -10,7 +10,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.covariates import read_covariates
 from sterbefall.files.options import Data, PathLike
 from sterbefall.files.writing.output import write_file
-from sterbefall.nowcasting.berlin.document import from_document, to_document
+from sterbefall.nowcasting.berlin.as_json import from_document, to_document
 from sterbefall.nowcasting.berlin.parameters import Parameters, TuningResult
 from sterbefall.nowcasting.options import NowcastOptions
 

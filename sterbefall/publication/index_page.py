@@ -6,10 +6,10 @@ from urllib.parse import quote
 from sterbefall.edition.archive import Entry
 from sterbefall.publication import wording
 from sterbefall.publication.document import html_head
+from sterbefall.publication.html_table import ESTIMATED, NO_VALUE, NOT_USABLE
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.render.markup import html
 from sterbefall.publication.render.renderer import built_in_templates
-from sterbefall.publication.tables import ESTIMATED, NO_VALUE, NOT_USABLE
 from sterbefall.publication.weekly import bulletin, printed, table_rows
 
 language, say = wording.GERMAN, wording.GERMAN.say

@@ -14,7 +14,7 @@ from rpy2 import rinterface as ri
 
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError, SterbefallWarning
-from sterbefall.nowcasting.berlin.document import to_document
+from sterbefall.nowcasting.berlin.as_json import to_document
 from sterbefall.rbridge.values import is_data, value_to_r
 from sterbefall.rsession import outbound
 

@@ -51,7 +51,7 @@ def _argument(value: Any, name: str) -> Any:
 
 def _tuning(result: Any, name: str) -> Any:
     from sterbefall.api.tune import Tuning
-    from sterbefall.nowcasting.berlin.document import from_document
+    from sterbefall.nowcasting.berlin.as_json import from_document
 
     if name != "parameters":
         raise InputError(f"{name} is a result, which is no input. Give its table with as.data.frame().")

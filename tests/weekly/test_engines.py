@@ -20,9 +20,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import sterbefall as sf
+from sterbefall.publication.html_table import to_html
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.renderer import prepare
-from sterbefall.publication.tables import to_html
 from sterbefall.publication.wording import GERMAN
 
 HEAD = """```{python}

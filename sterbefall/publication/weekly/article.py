@@ -10,7 +10,7 @@ from sterbefall.language import Language
 from sterbefall.nowcasting.berlin.parameters import Parameters
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.publication import wording
-from sterbefall.publication.tables import NOT_USABLE
+from sterbefall.publication.html_table import NOT_USABLE
 from sterbefall.publication.weekly import bulletin, notices, printed
 
 _FEW_DATES = 20

@@ -10,8 +10,8 @@ from sterbefall.errors import InputError
 from sterbefall.language import Language
 from sterbefall.nowcasting.berlin.parameters import ESTIMATORS
 from sterbefall.nowcasting.methods import BERLIN_METHODS, METHODS
+from sterbefall.publication.html_table import Table
 from sterbefall.publication.render.content import Content
-from sterbefall.publication.tables import Table
 from sterbefall.publication.weekly import (
     article,
     excess_section,

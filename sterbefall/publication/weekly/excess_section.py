@@ -10,8 +10,8 @@ from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
 from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY
 from sterbefall.language import Language
+from sterbefall.publication.html_table import NO_VALUE
 from sterbefall.publication.rounding import printed_weeks
-from sterbefall.publication.tables import NO_VALUE
 from sterbefall.publication.weekly import bulletin, printed
 
 

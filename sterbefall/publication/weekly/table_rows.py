@@ -11,8 +11,8 @@ from sterbefall.edition.edition import Edition
 from sterbefall.language import Language
 from sterbefall.language.formats import MASKED
 from sterbefall.nowcasting.estimate import MAX_LAG
+from sterbefall.publication.html_table import ESTIMATED, NO_VALUE, NOT_USABLE, PROVISIONAL, Column, Table
 from sterbefall.publication.rounding import printed as rounded_rows
-from sterbefall.publication.tables import ESTIMATED, NO_VALUE, NOT_USABLE, PROVISIONAL, Column, Table
 from sterbefall.publication.weekly import excess_section, notices, printed
 
 _FROM_THE_ESTIMATE = ["estimate", "excess", "interval", "percent", "chance"]

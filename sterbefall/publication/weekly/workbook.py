@@ -13,9 +13,9 @@ from sterbefall.files.writing.workbook import SheetColumn, add_sheet
 from sterbefall.language import Language
 from sterbefall.language.formats import MASKED
 from sterbefall.publication import wording
+from sterbefall.publication.html_table import REVISED, Column, Table
 from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.imprint import Imprint
-from sterbefall.publication.tables import REVISED, Column, Table
 from sterbefall.publication.weekly import table_rows
 
 _HEAD = 4  # the row of the columns' headings, below title, data date and spanners
