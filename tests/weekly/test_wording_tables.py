@@ -66,7 +66,7 @@ def calls(*names):
 
 
 def test_both_languages_have_the_same_sentences_with_the_same_facts():
-    german = Language("de").with_sentences(Path(wording.__file__).with_name("de.toml")).sentences
+    german = Language("de").with_sentences(*Path(wording.__file__).parent.glob("*de.toml")).sentences
     english = wording.ENGLISH.sentences
     assert german.keys() == english.keys()
     names = {key: [{name for name, _ in fields(table[key])} for table in (german, english)] for key in german}

@@ -33,6 +33,7 @@ class Imprint:
     contact: str = ""
     source: str = ""  # the line under figures and tables
     english_title: str = ""
+    unit: str = "Bezirke"  # what German readers call the districts, in the plural
 
 
 def read_settings(path: Path) -> Imprint:
@@ -68,8 +69,8 @@ def _check_entry(key: str, value: object, path: Path) -> None:
     texts = value if key == "authors" and isinstance(value, list) else [value]
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"In {path}, {key} is not text. Put it in quotes.")
-    if key == "title" and not str(value).strip():
-        raise InputError(f"In {path}, the title is empty. Give one, or remove the line.")
+    if key in ("title", "unit") and not str(value).strip():
+        raise InputError(f"In {path}, the {key} is empty. Give one, or remove the line.")
 
 
 def _read_logo(path: Path) -> Logo:

@@ -1,7 +1,8 @@
 """The languages of the weekly publication, with their sentences.
 
-de.toml and en.toml hold what the bulletin says, under the same keys. de-only.toml holds the article, the
-workbook and the archive's index. To add a sentence, write it there and call `language.say(key, fact=...)`.
+de.toml and en.toml hold what the bulletin says, under the same keys. de-only.toml holds the article.
+The files labels-*.toml hold the words of figures, tables, the workbook and the front page in the same way.
+To add a sentence, write it there and call `language.say(key, fact=...)`.
 """
 
 import re
@@ -12,8 +13,8 @@ from sterbefall.language import Language
 from sterbefall.publication.render.imprint import Imprint
 
 _HERE = Path(__file__).parent
-GERMAN = language.GERMAN.with_sentences(_HERE / "de.toml", _HERE / "de-only.toml")
-ENGLISH = language.ENGLISH.with_sentences(_HERE / "en.toml")
+GERMAN = language.GERMAN.with_sentences(*_HERE.glob("*de.toml"), *_HERE.glob("*de-only.toml"))
+ENGLISH = language.ENGLISH.with_sentences(*_HERE.glob("*en.toml"))
 LANGUAGES = {"de": GERMAN, "en": ENGLISH}
 _SEXES = {
     "m": ("m", "male", "männlich"),
