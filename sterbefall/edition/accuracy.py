@@ -15,7 +15,7 @@ from sterbefall.nowcasting.delays import settling_time
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.triangle import Triangle
 
-# The back-test covers this many weeks. Each costs a fit, and `backtest` is there for longer spans.
+# The back-test has at most this many dates. Each costs a fit, and `backtest` is there for more.
 SPAN = 26
 FEWEST_COMPARED = 6
 
@@ -89,10 +89,14 @@ def _inputs(nowcaster: Nowcaster, day: int, method: str) -> tuple[object, ...]:
 
 
 def _days(latest: Triangle) -> range:
-    """Returns the dates of the back-test, up to the last one whose newest week has settled by now."""
-    newest = latest.as_of - 7 * settling_time(latest)
-    span = min(SPAN, latest.length - settling_time(latest))
-    return range(newest, newest - 7 * span, -7)[::-1]
+    """Returns the dates of the back-test, up to the last one whose newest week has settled by now.
+
+    A year has all seasons. It is covered by the calendar's even weeks, so the next edition finds them cached.
+    """
+    newest, available = latest.as_of - 7 * settling_time(latest), latest.length - settling_time(latest)
+    step = 2 if available >= 2 * SPAN else 1
+    newest -= 7 * (weeks.week_of(newest) % step)
+    return range(newest, newest - 7 * step * min(SPAN, available), -7 * step)[::-1]
 
 
 def _comparable(rows: pd.DataFrame, methods: list[str]) -> pd.DataFrame:

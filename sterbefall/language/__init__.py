@@ -3,6 +3,7 @@
 A sentence is a format string such as "Seit dem {since:date} fehlen {count:deaths}." The word after the colon
 names a method of `Formats`, with further arguments after bars, or else is one of Python's own formats. A ~
 is a no-break space. A sentence holds no logic: the code that knows the facts chooses among sentences.
+Any sentence may name `{units}`, the plural that readers know the districts by, or `{units:dative}`.
 """
 
 import tomllib
@@ -22,10 +23,11 @@ class Language(Formats, Formatter):
     def __init__(self, code: str, sentences: Mapping[str, str] | None = None, space: str = NBSP) -> None:
         super().__init__(_GRAMMAR[code], space)
         self.code, self.sentences = code, dict(sentences or {})
+        self.units: str = _GRAMMAR[code]["units"]
 
     def fill(self, sentence: str, /, **facts: object) -> str:
         """Puts the facts into a sentence. Text in a fact is inserted as it is, braces and tildes included."""
-        return self.vformat(self._spaced(sentence), (), facts)
+        return self.vformat(self._spaced(sentence), (), {"units": self.units, **facts})
 
     def say(self, key: str, /, **facts: object) -> str:
         """Fills the sentence that has this key. "bulletin.judged" is `judged` in the table [bulletin]."""
@@ -48,6 +50,14 @@ class Language(Formats, Formatter):
         for file in files:
             sentences |= _flat(tomllib.loads(file.read_text(encoding="utf-8")))
         return Language(self.code, sentences, self._space)
+
+    def with_units(self, units: str) -> "Language":
+        """Returns this language with an office's word for its districts, such as "Kreise"."""
+        if units == self.units:
+            return self
+        language = Language(self.code, {**self.sentences, "column.district": units}, self._space)
+        language.units = units
+        return language
 
     def format_field(self, value: object, format_spec: str) -> str:
         name, *arguments = format_spec.split("|")

@@ -5,6 +5,7 @@ is imported where it is used, so that a command that writes no sentence starts q
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sized
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import groupby
@@ -84,6 +85,10 @@ class Formats:
         numeral = self.numeral(count)
         return f"{numeral} {many}" if numeral.isalpha() else f"{numeral}{self._space}{many}"
 
+    def dative(self, plural: str) -> str:
+        """Such as "Kreisen" for "Kreise". Only German has it."""
+        return re.sub(self._grammar["takes-n"], r"\g<0>n", plural)
+
     def date(self, day: Day, pattern: str = "date") -> str:
         """Such as 23. Juni 2020. grammar.toml has other patterns, as in `{day:date|short-date}`."""
         return self._date(day_number(day), self._grammar[pattern])
@@ -136,7 +141,9 @@ class Formats:
         if len(shown) <= _MOST_NAMED:
             return f"{self.plural(shown, one, many)} {self.listing(shown)}".strip()
         some = ", ".join(shown[:_MOST_NAMED])
-        return self._word("many-districts").format(many=many, some=some, count=self.number(len(shown)))
+        return (
+            self._word("many-districts").format(many=many, some=some, count=self.number(len(shown))).strip()
+        )
 
     def _runs(self, numbers: Iterable[int], write: Callable[[int], str]) -> str:
         parts = []
@@ -160,5 +167,5 @@ class Formats:
 
 
 def _is_code(name: str) -> bool:
-    """Tells a code such as mun_120010 from a name."""
-    return "_" in name or name[:1].islower()
+    """Tells a code such as mun_120010 or 07 from a name."""
+    return "_" in name or name[:1].islower() or name.isdigit()

@@ -277,7 +277,7 @@ def test_codes_stay_out_of_the_prose():
     texts = article.texts(simulated_edition(4), GERMAN)
     assert (texts["best-set"], texts["best-names"]) == (
         "zwei der sechs Bezirke",
-        "Bezirke „mun_120010“ und Übrige",
+        "„mun_120010“ und Übrige",
     )
 
 

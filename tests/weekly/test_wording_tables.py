@@ -81,7 +81,7 @@ def test_every_sentence_that_is_asked_for_exists_and_gets_its_facts():
             found = [sentence for name, sentence in language.sentences.items() if re.fullmatch(key, name)]
             assert found, f"{module} says {key}, which {language.code} lacks"
             if re.escape(key.replace("\\", "")) == key:  # one key, and no family of them
-                assert facts(found[0]) <= given, f"{module} gives {key} too few facts"
+                assert facts(found[0]) <= {*given, "units"}, f"{module} gives {key} too few facts"
 
 
 def test_no_sentence_is_unused():

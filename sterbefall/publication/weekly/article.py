@@ -14,6 +14,7 @@ from sterbefall.publication.html_table import NOT_USABLE
 from sterbefall.publication.weekly import bulletin, notices, printed
 
 _FEW_DATES = 20
+_ALL_SEASONS = 7 * 48  # days from the first date of a back-test to its last
 
 
 def texts(edition: Edition, language: Language) -> dict[str, str]:
@@ -56,7 +57,7 @@ def _result(edition: Edition, language: Language) -> dict[str, str]:
 
 
 def _register(edition: Edition, language: Language) -> dict[str, str]:
-    say, total = language.say, edition.reported.sum()
+    say, total, count = language.say, edition.reported.sum(), edition.districts or 1
     sunday, last = weeks.monday_of(edition.last_week) + 6, printed.counted_until(edition)
     return {
         "max-delay": say("article.max-delay", count=edition.options["max_delay"]),
@@ -67,7 +68,9 @@ def _register(edition: Edition, language: Language) -> dict[str, str]:
         else language.date(sunday),
         "history": language.weeks(printed.span(*edition.reported.index[[0, -1]])),
         "total": say("article.at-least", count=total) if edition.reported.hasnans else language.deaths(total),
-        "districts": say("article.districts", count=edition.districts or 1),
+        "districts": say("article.districts" if count > 1 else "article.one-district", count=count),
+        "units": language.units,
+        "units-dative": language.dative(language.units),
         "speed": _speed(language, **edition.speed) if edition.speed else "",
         "checksum": edition.source["sha256"][:16],
         "version": edition.package_version,
@@ -144,7 +147,7 @@ def _accuracy(edition: Edition, measured: Accuracy, language: Language) -> dict[
         error = say("accuracy.error-and-share", mae=mae, digits=measured.digits, share=mae / usual)
     else:
         error = say("accuracy.error", mae=mae, digits=measured.digits)
-    caveats = [*_berlin_bias(edition, measured, language), *_caveats(edition, len(measured.days), language)]
+    caveats = [*_berlin_bias(edition, measured, language), *_caveats(edition, measured.days, language)]
     return {
         "test-dates": _test_dates(measured.days, language),
         "test-lag": say("accuracy.lag-zero" if lag == 0 else "accuracy.lag", lag=lag),
@@ -167,14 +170,16 @@ def _berlin_bias(edition: Edition, measured: Accuracy, language: Language) -> li
     return [language.say("accuracy.too-high" if "+" in signs else "accuracy.too-low")]
 
 
-def _caveats(edition: Edition, dates: int, language: Language) -> list[str]:
+def _caveats(edition: Edition, days: list[int], language: Language) -> list[str]:
     said = notices.back_test(edition, language)
     if said:
         said.append(language.say("accuracy.common-dates"))
-    if dates < _FEW_DATES:
+    if len(days) < _FEW_DATES:
         said.append(language.say("accuracy.few-dates"))
-    elif dates < 52:
+    elif days[-1] - days[0] < _ALL_SEASONS:
         said.append(language.say("accuracy.part-of-year"))
+    else:
+        said.append(language.say("accuracy.whole-year"))
     return said
 
 

@@ -54,14 +54,17 @@ def _said(edition: Edition, notes: Iterable[Note], language: Language, *places: 
 
 
 def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[Note]:
-    """Puts the names of districts and methods in place of their codes."""
+    """Puts the names of districts and methods in place of their codes, and adds the office's `units`."""
 
     def name(key: str, value: object) -> object:
         if key == "districts" and isinstance(value, list):
             return [group_name(edition, code, language) for code in value]
         return language.term("method", str(value)) if key == "method" else value
 
-    return [replace(note, facts={key: name(key, fact) for key, fact in note.facts.items()}) for note in notes]
+    def facts(note: Note) -> dict[str, object]:
+        return {"units": language.units} | {key: name(key, fact) for key, fact in note.facts.items()}
+
+    return [replace(note, facts=facts(note)) for note in notes]
 
 
 def group_name(edition: Edition, code: str, language: Language, by: str = "district") -> str:
