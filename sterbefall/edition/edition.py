@@ -17,6 +17,8 @@ from sterbefall.edition.illustration import Illustration
 from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters
 
+POOLED = " + "  # joins the codes of the groups that are published as one
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -78,6 +80,10 @@ class Edition:
     forced: tuple[Note, ...] = ()  # why the gate would have held it back
     correction: Correction | None = None
     next_release: int | None = None  # a day
+    editor_note: str = ""  # the editor's own paragraph
+    inhabitants: float | None = None  # of the whole area, for rates
+    # Like `change`, for the newest week that stands on its own reports, whose `lag` it also has.
+    own_change: Mapping[str, float] | None = None
 
     @property
     def simulated(self) -> bool:
@@ -112,6 +118,10 @@ class Edition:
     def has_comparison(self) -> bool:
         """Returns whether the table also has the Berlin method's estimates."""
         return "berlin_estimate" in self.table
+
+    def members(self, code: str, by: str) -> list[str]:
+        """Returns the codes of the groups that are pooled under this code, or else the code alone."""
+        return [code] if code in self.names.get(by, {}) else code.split(POOLED)
 
     def name(self, code: str, by: str = "district") -> str:
         """Returns the display name of a district or another group."""

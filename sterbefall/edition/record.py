@@ -31,6 +31,8 @@ _AS_THEY_ARE = (
     "speed",
     "change",
     "mask_below",
+    "inhabitants",
+    "own_change",
 )
 _DAYS = ("counted_until", "next_release")
 _TABLES = ("older", "groups", "coverage")
@@ -56,6 +58,7 @@ def to_json(edition: Edition) -> str:
         **{name: (day := getattr(edition, name)) and _date(day) for name in _DAYS},
         **{name: to_rows(getattr(edition, name)) for name in _TABLES},
         "names": edition.names,
+        "editor_note": edition.editor_note,
         "revisions": edition.revisions and _revisions(edition.revisions),
         "forced": [_note(note) for note in edition.forced],
         "correction": edition.correction and asdict(edition.correction),
@@ -64,9 +67,7 @@ def to_json(edition: Edition) -> str:
 
 
 def _note(note: Note) -> dict[str, Any]:
-    """A record is a public file, so it has only the kind of a private note."""
-    if not note.entry.public:
-        return {"kind": note.kind}
+    """A record is a public file, so a private note has its kind for a text, and no facts."""
     return {name: getattr(note.published(), name) for name in ("kind", "text", "facts", "lags")}
 
 
@@ -119,6 +120,7 @@ def _edition(record: dict[str, Any]) -> Edition:
         **{name: record.get(name) and _day(record[name]) for name in _DAYS},  # type: ignore[arg-type]
         **{name: from_rows(record.get(name, [])) for name in _TABLES},
         names=record.get("names", {}),
+        editor_note=record.get("editor_note", ""),
         revisions=revised and Revisions(_day(revised["as_of"]), from_rows(revised["weeks"])),
         forced=tuple(map(_read_note, record.get("forced", []))),
         correction=corrected and Correction(**corrected),
