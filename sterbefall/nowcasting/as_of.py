@@ -58,8 +58,10 @@ def _deaths_have_ended(register: Register, day: int) -> bool:
     newest_death = np.full(len(days), register.death_day.min())
     np.maximum.at(newest_death, position, register.death_day)
     newest_death = np.maximum.accumulate(newest_death)
-    gaps = (days - newest_death)[: np.argmax(newest_death == last_death) + 1]
-    return bool(reports.max() - last_death > np.quantile(gaps, 0.95) + _SLACK)
+    ages = (days - newest_death)[: np.argmax(newest_death == last_death) + 1]
+    # Between two batches only stragglers come in, and the newest death ages until the next batch.
+    waits = np.append(0, (days[1:] - newest_death[:-1])[np.diff(newest_death) > 0])
+    return bool(reports.max() - last_death > max(np.quantile(ages, 0.95) + _SLACK, 2 * np.quantile(waits, 0.9)))
 
 
 def _monday_after_deaths(register: Register) -> int:

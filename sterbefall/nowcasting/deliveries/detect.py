@@ -16,6 +16,9 @@ _HALF_LIFE, _LATELY = 13, 1  # half-lives in weeks, for the usual reports and fo
 _DEPENDABLE = 0.6  # a usual reporting day has reports in this share of the weeks with a delivery
 FEWEST_TO_TELL = 10  # reports a week; among many districts, smaller ones would cause false alarms
 RARE = 0.1  # a district that is silent this long more often simply reports in batches
+HABIT = 104  # weeks from which a register's habits are learnt
+# Who has paused this many times, and once in so many weeks, sends batches. Christmas and an outage are fewer.
+_FEWEST_PAUSES, _PAUSE_EVERY = 3, 13
 
 
 def arrivals_of(counts: Ints) -> Floats:
@@ -47,6 +50,20 @@ def gaps(arrivals: Floats) -> Ints:
     return np.arange(len(arrivals))[:, None] - _latest(~silent)
 
 
+def usual_pause(gap: Ints) -> Ints:
+    """Returns for each district the longest of its earlier pauses if it sends batches, and otherwise 0.
+
+    A pause that goes on or has just ended is left out, since it is the one to be judged.
+    """
+    time = np.arange(len(gap))[:, None]
+    begun = time > np.argmax(gap == 0, axis=0) + 1
+    is_earlier = time <= _latest(gap[:-1] == 0)[-1]
+    # Each pause stands at the week in which the reports resumed.
+    ended = (np.roll(gap, 1, axis=0) * (gap == 0) * begun * is_earlier)[-HABIT:]
+    fewest = np.maximum(_FEWEST_PAUSES, (begun & is_earlier)[-HABIT:].sum(axis=0) / _PAUSE_EVERY)
+    return ended.max(axis=0) * ((ended > 0).sum(axis=0) >= fewest)
+
+
 def unusual_pauses(gap: Ints, total_gap: Ints, usual: Floats, time: int) -> NDArray[np.bool_]:
     """Says for each district whether a gap of its own, rare for it, goes on or has just ended.
 
@@ -58,7 +75,8 @@ def unusual_pauses(gap: Ints, total_gap: Ints, usual: Floats, time: int) -> NDAr
     recent = gap[: time + 1][-52 - STOPPED_AFTER :]
     before = np.arange(len(recent))[:, None] < len(recent) - 1 - length
     rare = ((recent >= length) & before).sum(axis=0) <= RARE * before.sum(axis=0)
-    return (usual[time] >= FEWEST_TO_TELL) & (length > total_gap[end]) & rare
+    is_longest = length > usual_pause(gap[: time + 1])
+    return (usual[time] >= FEWEST_TO_TELL) & (length > total_gap[end]) & rare & is_longest
 
 
 def withdrawals(triangle: Triangle) -> Floats:

@@ -54,13 +54,15 @@ def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container
     arrivals = arrivals_of(triangle.counts)
     total = arrivals.sum(axis=1, keepdims=True)
     total_gap = gaps(total)[:, 0]
-    lost = _lost_notes(triangle, total, total_gap)
+    habit = detect.usual_pause(total_gap[:, None])[0]
+    lost = [note for note in _lost_notes(triangle, total, total_gap) if note.facts["weeks"] > habit]
     pauses = [
         _Pause([], total_gap[-1], 0 if lost else total_gap[-2], 1.0, _during(total, total_gap[-1])),
         *_district_pauses(triangle, arrivals, total_gap),
     ]
     if allowed_for:
-        notes = [_gap_note(triangle, pause) for pause in pauses if pause.now or pause.then]
+        unusual = [pause for pause in pauses if (pause.now or pause.then) > habit]
+        notes = [_gap_note(triangle, pause) for pause in unusual]
     else:
         notes = [
             Note("unheeded-delivery", _silence(triangle, pause))
@@ -68,7 +70,8 @@ def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container
             if 0 < pause.now < STOPPED_AFTER
         ]
     named = sum(pause.share for pause in pauses if pause.now)
-    partial = _partial_notes(triangle, named, holidays, allowed_for)
+    # Where whole weeks often bring nothing, a week that brings little says nothing either.
+    partial = [] if habit else _partial_notes(triangle, named, holidays, allowed_for)
     return notes + partial + lost + _revision_notes(triangle, total[:, 0])
 
 
