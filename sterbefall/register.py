@@ -8,9 +8,38 @@ import numpy as np
 
 from sterbefall.arrays import Ints
 from sterbefall.notes import Note
+from sterbefall.notes.wording import READERS
 from sterbefall.weeks import DAYS, Periods
 
 NO_DISTRICT = "all"
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Accounts for an input: so many in the file, and so many left out for each reason.
+
+    A register is balanced in deaths, any other table in rows. The figures are not masked, so they belong in
+    no public file. The catalogue's branch `balance-line` words the reasons.
+    """
+
+    unit: str = "rows"
+    found: int = 0
+    left_out: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def counted(self) -> int:
+        """Returns what no reason has taken away."""
+        return self.found - sum(self.left_out.values())
+
+    def without(self, reason: str, amount: float) -> "Balance":
+        """Books an amount as left out."""
+        booked = {**self.left_out, reason: self.left_out.get(reason, 0) + int(amount)}
+        return replace(self, left_out=booked) if amount else self
+
+    def lines(self, code: str = "en") -> list[tuple[str, int]]:
+        """Returns the wording ("de" or "en") and the amount of each line: the file, the reasons, the rest."""
+        amounts = {f"found-{self.unit}": self.found, **self.left_out, f"counted-{self.unit}": self.counted}
+        return [(READERS[code].fill("{@balance-line}", line=line), n) for line, n in amounts.items()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +51,8 @@ class Origin:
     paths: tuple[Path, ...] = ()  # no output may be written over these
     skipped_rows: int = 0
     simulated: bool = False
+    repeated: str | None = None  # the option of that name, as it was given
+    balance: Balance = field(default_factory=Balance)
 
 
 @dataclass(frozen=True, eq=False)

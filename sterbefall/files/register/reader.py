@@ -1,7 +1,7 @@
 """From what an office saved to a checked register."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -76,6 +76,13 @@ def inspect_register(
     joined = [", ".join(labels) for labels in zip(*rows.splits.values(), strict=True)]
     group, present = _used(reports["group"], joined) if names else (None, [])
     death, report, count = (reports[name].to_numpy(np.int64) for name in ("death", "report", "count"))
+    balance = rows.origin.balance
+    for note in notes:
+        if note.kind == "early-deaths" or note.facts.get("dropped"):
+            balance = balance.without(
+                "repeated" if "dropped" in note.facts else "backlog", note.facts["count"]
+            )
+    rest = "earlier-snapshots" if rows.layout == "snapshots" else "unexplained"
     register = Register(
         death,
         report,
@@ -84,7 +91,7 @@ def inspect_register(
         tuple(rows.districts[code] for code in used),
         group,
         tuple(joined[code] for code in present),
-        rows.origin,
+        replace(rows.origin, balance=balance.without(rest, balance.counted - count.sum())),
         (*rows.notes, *notes),
         {name: tuple(labels[code] for code in present) for name, labels in rows.splits.items()},
         *rows.periods,

@@ -25,7 +25,7 @@ from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
 from sterbefall.files.table.scan import Part, Scan, further_categories, peek, scan
 from sterbefall.files.table.typed import Field, read_field
 from sterbefall.notes import Note
-from sterbefall.register import NO_DISTRICT, Origin
+from sterbefall.register import NO_DISTRICT, Balance, Origin
 from sterbefall.weeks import Periods
 
 UNKNOWN = "unknown"
@@ -69,6 +69,8 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
             fields[column.name] = ages_at_death(fields[column.name], column.name, days, faults)
     notes += [*days.notes, *faults.settle(settings.skip_bad_rows)]
     keep = faults.good & ~days.placeholders
+    balance = Balance("deaths", len(keep) if count is None else int(count.sum()))
+    balance = balance.without("bad-rows", faults.count if count is None else count[~faults.good].sum())
     if count is not None and keep.any():
         categories = _categories(rows, fields, [*groups.values(), DISTRICT.name])
         known, others = (
@@ -76,7 +78,9 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
             for is_other in (False, True)
         )
         count, keep, layout = follow_cells(rows, days, (known, others), count, keep, layout, settings)
+        balance = balance.without("earlier-snapshots", balance.counted - count[keep].sum())
         keep, found = without_totals(_headed(rows, categories, settings), days, count, keep, settings.totals)
+        balance = balance.without("totals", sum(n.facts["count"] for n in found if n.kind == "total-rows"))
         notes += found
         del categories, known, others
     shown = {DEATH.name, REPORT.name, DISTRICT.name, COUNT.name, *groups.values()}
@@ -98,7 +102,13 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
         len(keep),
         {name: fields[name].parsed.form for name in shown_fields},
         faults.found,
-        replace(rows.origin, skipped_rows=faults.count, simulated=is_simulated),
+        replace(
+            rows.origin,
+            skipped_rows=faults.count,
+            simulated=is_simulated,
+            repeated=settings.repeated,
+            balance=balance,
+        ),
         list(dict.fromkeys(notes)),
     )
 
