@@ -5,12 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.arrays import Ints
-from sterbefall.edition.gate import export_faults, hold_back
+from sterbefall.edition.gate import Findings, examine_estimates, examine_export, hold_back
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.files.formats.page import OPEN_END
 from sterbefall.files.options import parse_options
@@ -20,7 +22,7 @@ from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.calendar import public_holidays
 from sterbefall.nowcasting.delays import SHOWN_DELAYS, district_speeds
-from sterbefall.nowcasting.deliveries.findings import history_notes
+from sterbefall.nowcasting.deliveries.findings import doubling_notes, history_notes
 from sterbefall.nowcasting.options import NowcastOptions, take
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.register import NO_DISTRICT, Register
@@ -97,9 +99,10 @@ def check(
     if register.death_periods.days == 7:  # deaths that are dated by the week are judged in those weeks
         given = replace(given, week_start=weeks.WEEKDAYS[register.death_periods.first_weekday])
     nowcaster = Nowcaster(register, given)
-    if strict and (register.origin.skipped_rows == 0 or keywords.get("skip_bad_rows")):
-        hold_back(export_faults(nowcaster, as_of), "Without --strict, check says more about the export.")
     day, date_notes = choose_as_of(register, as_of)
+    if strict and (register.origin.skipped_rows == 0 or keywords.get("skip_bad_rows")):
+        faults = examine_export(nowcaster, as_of).faults or _examine_nowcast(nowcaster, day).faults
+        hold_back(faults, "Without --strict, check says more about the export.")
     notes = [*register.notes, *date_notes, *_deliveries(nowcaster, day)]
     texts = [
         f"{fault.count:,} bad row{'s' * (fault.count > 1)}, {fault.text}." for fault in inspection.faults
@@ -113,10 +116,20 @@ def check(
     return result
 
 
+def _examine_nowcast(nowcaster: Nowcaster, as_of: int) -> Findings:
+    """Applies the gate's check of the result to the estimates of the default method."""
+    try:
+        estimate = nowcaster.estimate(as_of, "auto")
+    except RefusedError:
+        return Findings()  # a history that is too short to estimate is no fault of the export
+    return examine_estimates(pd.Series(estimate.point, estimate.weeks).sort_index(), estimate.triangle)
+
+
 def _deliveries(nowcaster: Nowcaster, as_of: int) -> list[Note]:
     try:
+        register, triangle = nowcaster.register, nowcaster.triangle(as_of)
         holidays = public_holidays(nowcaster.options.holidays)
-        return history_notes(nowcaster.register, nowcaster.triangle(as_of), holidays)
+        return [*doubling_notes(register, triangle), *history_notes(register, triangle, holidays)]
     except RefusedError:
         return []  # no week with reports has ended, so none can be missing
     except InputError as error:

@@ -61,7 +61,9 @@ def _deaths_have_ended(register: Register, day: int) -> bool:
     ages = (days - newest_death)[: np.argmax(newest_death == last_death) + 1]
     # Between two batches only stragglers come in, and the newest death ages until the next batch.
     waits = np.append(0, (days[1:] - newest_death[:-1])[np.diff(newest_death) > 0])
-    return bool(reports.max() - last_death > max(np.quantile(ages, 0.95) + _SLACK, 2 * np.quantile(waits, 0.9)))
+    return bool(
+        reports.max() - last_death > max(np.quantile(ages, 0.95) + _SLACK, 2 * np.quantile(waits, 0.9))
+    )
 
 
 def _monday_after_deaths(register: Register) -> int:

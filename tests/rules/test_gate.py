@@ -129,7 +129,7 @@ def test_small_falls_of_many_weeks_hold_back_together(usual, least):
 
 
 def test_a_rise_of_one_week_does_not_offset_the_fall_of_others():
-    assert kinds(fallen({0: 150, **dict.fromkeys(range(1, 26), 99)})) == ["counts-fell"]
+    assert "counts-fell" in kinds(fallen({0: 150, **dict.fromkeys(range(1, 26), 99)}))
 
 
 @pytest.mark.parametrize(("length", "expected"), [(26, []), (25, ["counts-fell"])])

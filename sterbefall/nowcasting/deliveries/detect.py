@@ -1,12 +1,14 @@
-"""Detects gaps, catch-ups and withdrawals, and tells "nothing was sent" from "nobody died"."""
+"""Detects gaps, catch-ups, withdrawals and doubled deliveries. It tells "nothing sent" from "nobody died"."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.delays import fading_mean
+from sterbefall.register import Register
 from sterbefall.triangle import Triangle
 
 SILENT_SHARE = 0.03  # a week with no more than this share of the usual reports has no delivery
@@ -19,6 +21,9 @@ RARE = 0.1  # a district that is silent this long more often simply reports in b
 HABIT = 104  # weeks from which a register's habits are learnt
 # Who has paused this many times, and once in so many weeks, sends batches. Christmas and an outage are fewer.
 _FEWEST_PAUSES, _PAUSE_EVERY = 3, 13
+_EVEN = (0.15, 0.5)  # bounds on the chance of an even count; the upper one is that of large counts
+_VARIED = 8  # different values, from which counts are no fixed figures
+_FALSE_ALARMS = 1e-3  # a bound on the chance that a sound export seems to hold a doubled delivery
 
 
 def arrivals_of(counts: Ints) -> Floats:
@@ -89,6 +94,37 @@ def suspect_withdrawals(triangle: Triangle) -> Ints:
     withdrawn = withdrawals(triangle)
     most_before = np.maximum.accumulate(np.append(0, withdrawn[:-1]))
     return np.flatnonzero(withdrawn >= np.maximum(3 * most_before, max(np.median(triangle.reported) / 4, 10)))
+
+
+def doubled_cells(register: Register, first: int, last: int) -> pd.DataFrame:
+    """Finds the deliveries, of the days `first` to `last`, that were summed into the counts twice.
+
+    They show as a run of deliveries, of one district or of all, with only even counts. The number of reports
+    plays no part, so no wave or catch-up looks like it. Returns their cells: district, report, death, count.
+    """
+    rows = (register.report_day >= first) & (register.report_day <= last)
+    keys = {"district": register.district, "report": register.report_day, "death": register.death_day}
+    frame = pd.DataFrame({name: values[rows] for name, values in {**keys, "count": register.count}.items()})
+    cells = frame.groupby(list(keys), as_index=False).sum().query("count != 0")
+    cells = cells.assign(odd=cells["count"] % 2 == 1, everyone=0)
+    cells["surprise"] = -np.log((1 - cells.groupby("district")["odd"].transform("mean")).clip(*_EVEN))
+    return cells[_in_even_run(cells, "district") | _in_even_run(cells, "everyone")][[*keys, "count"]]
+
+
+def _in_even_run(cells: pd.DataFrame, sender: str) -> pd.Series:
+    """Says for each cell whether it lies in a run of even deliveries that is too long for chance."""
+    cells = cells.sort_values([sender, "report"])
+    deliveries = cells.groupby([sender, "report"])["odd"]
+    has_odd = deliveries.transform("any")
+    even = cells.assign(run=has_odd.cumsum())[~has_odd]
+    surprise = even.groupby([sender, "run"])["surprise"].transform("sum")
+    runs = even[surprise > np.log(max(deliveries.ngroups, 1) / _FALSE_ALARMS)].groupby([sender, "run"])
+    return runs["count"].transform(_is_twice_a_count).reindex(cells.index).eq(True).sort_index()
+
+
+def _is_twice_a_count(even: pd.Series) -> bool:
+    """Tells doubled counts from rounded ones, and from a few fixed figures that recur."""
+    return bool(np.gcd.reduce(even) == 2 and (even.abs().min() == 2 or even.nunique() >= _VARIED))
 
 
 @dataclass(frozen=True, eq=False)

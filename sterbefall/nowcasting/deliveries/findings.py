@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.arrays import Floats, Ints
@@ -29,6 +30,8 @@ _RECENT = 10  # weeks for which an old gap is still worth a note
 _MADE_UP = 1 / 3  # of a gap's usual reports, within three weeks
 _WORTH_A_NOTE = 0.1  # of a usual week's reports
 _HOLIDAY = 0.28  # the most of a week's reports that one holiday explains
+_YEAR = 52  # weeks
+_CLOSED = 3  # weekdays between Christmas and New Year, from which a week may be one of closure
 
 _LONG_SILENCE = 3  # weeks; a district's shorter one that is over needs no attention
 _SHOWN = 6
@@ -165,6 +168,46 @@ def _revision_notes(triangle: Triangle, total: Floats) -> list[Note]:
 
 def _report_week(triangle: Triangle, time: int) -> str:
     return triangle.report_periods.label(triangle.first_period + time)
+
+
+def doubling_notes(register: Register, triangle: Triangle) -> list[Note]:
+    """Returns a note if a delivery of the last year is in the counts twice, unless the reader said so."""
+    is_known = any(note.kind == "repeated-delivery" and not note.facts["dropped"] for note in register.notes)
+    if is_known or getattr(register.origin, "repeated", None) == "keep":
+        return []
+    cells = detect.doubled_cells(register, triangle.last_report_day - 7 * _YEAR, triangle.last_report_day)
+    if cells.empty:
+        return []
+    names = [register.districts[district] for district in cells["district"].unique()]
+    first, last = (str(weeks.to_date(day)) for day in (cells["report"].min(), cells["report"].max()))
+    districts = [] if set(triangle.districts) <= set(names) else names
+    facts = {"districts": districts, "first": first, "last": last, "count": int(cells["count"].sum() // 2)}
+    return [Note("doubled-delivery", facts)]
+
+
+def is_yearly_closure(triangle: Triangle, absent: float) -> bool:
+    """Says whether the newest week lies at New Year, and lacks about what it lacked a year ago.
+
+    `absent` is the share of the usual reports that it lacks.
+    """
+    closed = days_lost(triangle.report_periods, range(triangle.last_week, triangle.last_week + 1), ())[0, 0]
+    if closed < _CLOSED or triangle.length <= _YEAR + 2:
+        return False
+    total = arrivals_of(triangle.counts).sum(axis=1)
+    a_year_ago = total[-_YEAR - 2 : -_YEAR + 1].min() / max(np.median(total[-_YEAR:]), 1)
+    return bool(absent - (1 - a_year_ago) < _HOLIDAY)
+
+
+def district_deliveries(triangle: Triangle) -> pd.DataFrame:
+    """Tabulates each district's reports of the newest week beside its usual ones. Nothing is masked.
+
+    `lowest` and `highest` span the year before, and `silent_weeks` counts since its last delivery.
+    """
+    arrivals = arrivals_of(triangle.counts)
+    year = arrivals[-_YEAR - 1 : max(triangle.length - 1, 1)].astype(int)
+    columns = {"reports": arrivals[-1].astype(int), "usual": usual_arrivals(arrivals)[-1]}
+    spread = {"lowest": year.min(axis=0), "highest": year.max(axis=0), "silent_weeks": gaps(arrivals)[-1]}
+    return pd.DataFrame({"district": triangle.districts, **columns, **spread})
 
 
 def history_notes(register: Register, triangle: Triangle, holidays: Container[dt.date] = ()) -> list[Note]:
