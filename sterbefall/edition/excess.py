@@ -21,7 +21,7 @@ from sterbefall.edition import band as excess_band
 from sterbefall.edition import verdict
 from sterbefall.edition.band import ExpectedRange
 from sterbefall.edition.json_tables import by_week, from_rows, from_weeks, to_rows
-from sterbefall.edition.verdict import TOO_EARLY
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY
 from sterbefall.errors import check_choice
 from sterbefall.notes import Note
 from sterbefall.nowcasting.estimate import tails
@@ -30,6 +30,8 @@ from sterbefall.triangle import Triangle
 DEFAULT_BASELINE = "robust"
 _WEEKS_SHOWN = 52
 _SPAN = ("first_week", "last_week")
+_SUMS = ("since_new_year", "wave")
+_LULL = 2  # weeks within the usual range that do not yet end a wave
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Excess:
     history: Mapping[str, str] | None
     notes: tuple[Note, ...] = ()
     since_new_year: Mapping[str, Any] | None = None  # from `first_week` to `last_week`, the judged one
+    wave: Mapping[str, Any] | None = None  # the same for a running wave, up to its newest raised week
 
     @property
     def judged(self) -> pd.Series | None:
@@ -111,7 +114,7 @@ def assess(
     course = band.table.assign(count=counts).join(interval)
     course = course.join(excess_band.earlier_years(counts, course.index))
     verdicts = verdict.judge(triangle, drawn, band.table, averaged)
-    judged = verdicts.index[verdicts["verdict"] != TOO_EARLY]
+    spans = _this_year(verdicts["verdict"]), _wave(course, verdicts["verdict"])
     kind = {name: getattr(options, name) for name in ("method", "bounds", "level")}
     return Excess(
         _table(course, verdicts, band, level),
@@ -120,7 +123,7 @@ def assess(
         {**kind, "population": population is not None and not METHODS[baseline].plain},
         source,
         (*(history.notes if history else ()), *band.years[max(band.years)].notes),
-        _since_new_year(counts, drawn, int(judged[-1]), band, level) if len(judged) else None,
+        *(_summed(counts, drawn, span, band, level) if span else None for span in spans),
     )
 
 
@@ -139,15 +142,33 @@ def _table(course: pd.DataFrame, verdicts: pd.DataFrame, band: ExpectedRange, le
         "median": rows["median"],
         "median_percent": percent(rows["count"] - rows["median"], rows["median"]),
     }
-    return pd.DataFrame(columns, rows.index).reset_index(drop=True)
+    return pd.DataFrame(columns, rows.index).assign(grade=verdict.grades).reset_index(drop=True)
 
 
-def _since_new_year(
-    counts: pd.Series, drawn: pd.DataFrame, last: int, band: ExpectedRange, level: float
+def _this_year(verdicts: pd.Series) -> range:
+    """Returns the weeks from New Year to the newest one with a verdict."""
+    judged = verdicts.index[verdicts != TOO_EARLY]
+    if judged.empty:
+        return range(0)
+    return range(calendar.iso_week(excess_band.year_of(judged[-1]), 1), judged[-1] + 1)
+
+
+def _wave(course: pd.DataFrame, verdicts: pd.Series) -> range:
+    """Returns the weeks of the running wave: the newest run of weeks above the usual range, with its lulls."""
+    is_above = (verdicts == RAISED).combine_first(course["count"] > course["band_upper"]).astype(bool)
+    above = is_above.index[is_above].to_numpy()
+    if not (verdicts == RAISED).any() or (verdicts.loc[above[-1] :] == NOT_RAISED).sum() > _LULL:
+        return range(0)
+    starts = above[np.diff(above, prepend=-np.inf) > _LULL + 1]
+    return range(starts[-1], above[-1] + 1)
+
+
+def _summed(
+    counts: pd.Series, drawn: pd.DataFrame, weeks: range, band: ExpectedRange, level: float
 ) -> dict[str, Any] | None:
     """Draws that are not joint rise together from week to week, which gives the widest interval."""
-    first = calendar.iso_week(excess_band.year_of(last), 1)
-    estimated, span = drawn.loc[:, first:last], counts.reindex(range(first, last + 1))
+    first, last = weeks[0], weeks[-1]
+    estimated, span = drawn.loc[:, first:last], counts.reindex(weeks)
     if span.isna().any():
         return None
     totals = span.drop(estimated.columns).sum() + estimated.sum(axis=1)
@@ -184,9 +205,10 @@ def to_record(excess: Excess | LeftOut) -> dict[str, Any]:
         "history": excess.history,
         "course": by_week(excess.course),
     }
-    if total := excess.since_new_year:
-        mondays = {name: str(calendar.to_date(calendar.monday_of(total[name]))) for name in _SPAN}
-        entry["since_new_year"] = to_rows(pd.DataFrame([{**total, **mondays}]))[0]
+    for name in _SUMS:
+        if total := getattr(excess, name):
+            mondays = {end: str(calendar.to_date(calendar.monday_of(total[end]))) for end in _SPAN}
+            entry[name] = to_rows(pd.DataFrame([{**total, **mondays}]))[0]
     return entry
 
 
@@ -196,7 +218,10 @@ def from_record(entry: dict[str, Any], notes: tuple[Note, ...]) -> Excess | Left
         return LeftOut(entry["history"], tuple(note for note in notes if note.text == entry["reason"]))
     years = {int(year): tuple(earlier) for year, earlier in entry["reference_years"].items()}
     course = from_weeks(entry.get("course", {}))
-    if total := entry.get("since_new_year"):
-        total = {name: math.nan if value is None else value for name, value in total.items()}
-        total |= {name: calendar.week_of(calendar.parse_day(total[name], name)) for name in _SPAN}
-    return Excess(from_rows(entry["weeks"]), course, years, entry["band"], entry["history"], (), total)
+    sums = (entry.get(name) and _read_sum(entry[name]) for name in _SUMS)
+    return Excess(from_rows(entry["weeks"]), course, years, entry["band"], entry["history"], (), *sums)
+
+
+def _read_sum(total: dict[str, Any]) -> dict[str, Any]:
+    numbers = {name: math.nan if value is None else value for name, value in total.items()}
+    return numbers | {end: calendar.week_of(calendar.parse_day(total[end], end)) for end in _SPAN}

@@ -1,10 +1,11 @@
-"""Decides whether a week is raised, is not raised, or cannot be judged yet."""
+"""Decides whether a week is raised, is not raised, or cannot be judged yet, and grades a raised one."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.delays import completeness
 from sterbefall.nowcasting.estimate import Estimate
 from sterbefall.triangle import Triangle
@@ -12,6 +13,10 @@ from sterbefall.triangle import Triangle
 RAISED, NOT_RAISED, TOO_EARLY = "raised", "not-raised", "too-early"
 # The probabilities of ending above the expected range that give "raised" and "not raised".
 LIKELY, UNLIKELY = 0.8, 0.05
+# From this probability on, a week that cannot be judged yet runs high.
+HIGH = 0.25
+# Each grade of a raised week, with the excess in percent at which it begins.
+GRADES = {"slight": -np.inf, "marked": 15, "strong": 30, "extreme": 60}
 # An estimate of which less than this share is reported rests mostly on earlier weeks.
 OWN_SHARE = 0.5
 # Once this share of a week's deaths is usually reported, even an average has little to guess.
@@ -24,23 +29,34 @@ def judge(
     """Returns each week's verdict. `drawn` has a row per draw and a column per week."""
     weeks = drawn.columns.to_numpy()
     bottom, top = band.loc[weeks, ["band_lower", "band_upper"]].to_numpy().T
-    reported = triangle.reported_at(triangle.last_week - weeks)
-    usually_in = completeness(triangle)[weeks - triangle.first_period]
     probability = (drawn.round() > top).mean().to_numpy()
     # Some methods take a missing delivery for a fall in deaths. So no week counts as smaller than the band.
-    size = np.maximum(drawn.median().to_numpy(), bottom)
-    from_earlier = (reported < OWN_SHARE * size) | (usually_in < OWN_SHARE)
-    from_earlier |= np.isin(weeks, averaged) & (usually_in < _NEARLY_ALL)
+    from_earlier = rests_on_earlier(triangle, weeks, np.maximum(drawn.median().to_numpy(), bottom), averaged)
     printed = np.floor(100 * probability + 0.5) / 100  # so that no printed "80%" stands beside "too early"
     raised = printed >= LIKELY
     cleared = (printed <= UNLIKELY) & ~from_earlier
     columns = {
         # Earlier weeks know nothing of a wave that has just begun, so their low probability is no evidence.
-        "probability_above": np.where(from_earlier & ~raised, np.nan, probability),
+        "probability_above": np.where(from_earlier & (probability < HIGH), np.nan, probability),
         "from_earlier_weeks": from_earlier,
         "verdict": np.select([raised, cleared], [RAISED, NOT_RAISED], TOO_EARLY),
     }
     return pd.DataFrame(columns, weeks)
+
+
+def rests_on_earlier(triangle: Triangle, weeks: Ints, size: Floats, averaged: Sequence[int]) -> np.ndarray:
+    """Tells for each week, of about `size` deaths, whether its own reports say too little about it."""
+    reported = triangle.reported_at(triangle.last_week - weeks)
+    usually_in = completeness(triangle)[weeks - triangle.first_period]
+    is_averaged = np.isin(weeks, averaged) & (usually_in < _NEARLY_ALL)
+    return (reported < OWN_SHARE * size) | (usually_in < OWN_SHARE) | is_averaged
+
+
+def grades(table: pd.DataFrame) -> pd.Series:
+    """Grades each raised row by its `excess_percent` as that is printed. The other rows have no grade."""
+    printed = np.floor(table["excess_percent"].astype(float) + 0.5)
+    graded = pd.cut(printed, [*GRADES.values(), np.inf], right=False, labels=list(GRADES))
+    return graded.astype(object).where(table["verdict"] == RAISED)
 
 
 def averaged_weeks(estimate: Estimate) -> list[int]:
