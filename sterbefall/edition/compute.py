@@ -12,12 +12,13 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.baseline.deaths import Deaths, History, Population
 from sterbefall.edition.accuracy import back_test, measure
+from sterbefall.edition.band import year_of
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess, LeftOut, assess
 from sterbefall.edition.groups import Grouping, group_table, split
 from sterbefall.edition.illustration import SHOWN, illustrate
 from sterbefall.edition.masking import LOWEST_THRESHOLD
-from sterbefall.edition.verdict import averaged_weeks
+from sterbefall.edition.verdict import averaged_weeks, rests_on_earlier
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.as_of import choose_as_of, next_reporting_day
@@ -63,8 +64,7 @@ def compute(
     by_group = split(register, grouping or Grouping())
     nowcaster = Nowcaster(register, options, cache)
     main = nowcaster.estimate(day, method)
-    extended, triangle, level = nowcaster.all_incomplete(main), main.triangle, options.level
-    excess = _excess(extended, len(main.lags), level, baseline)
+    edition, triangle = current(nowcaster, main, baseline), main.triangle
     with ThreadPoolExecutor(1) as second_core:  # the Berlin method's search runs outside the interpreter
         comparison = second_core.submit(_comparison, nowcaster, main)
         own = back_test(nowcaster, triangle, method)
@@ -72,9 +72,27 @@ def compute(
     parameters = (berlin or main).parameters
     end, speed = next_reporting_day(register), shares_within(triangle, (1, 4))
     accuracy, refused = measure({method: own, **replays}, triangle)
+    return replace(
+        edition,
+        table=_table(main, berlin, options.level, register.origin.simulated),
+        parameters=parameters,
+        accuracy=accuracy,
+        notes=(*register.notes, *date_notes, *edition.notes, *berlin_notes, *edition.excess.notes, *refused),
+        earlier=_reported_on(nowcaster, [day - 7 * distance for distance in _EARLIER], triangle),
+        later=_reported_on(nowcaster, [end], triangle) if weeks.week_of(end) > weeks.week_of(day) else {},
+        speed={"shares": speed[0].tolist(), "first": speed[1][0], "last": speed[1][-1]} if speed else None,
+        illustration=illustrate(triangle, parameters, mask_below),
+        groups=group_table(nowcaster, main, by_group, baseline),
+        names=grouping.names if grouping else {},
+    )
+
+
+def current(nowcaster: Nowcaster, main: Estimate, baseline: BaselineInputs) -> Edition:
+    """Computes the part of an edition that follows from today's estimate. The headline needs no more."""
+    options, origin, triangle = nowcaster.options, nowcaster.register.origin, main.triangle
+    extended, level = nowcaster.all_incomplete(main), options.level
+    excess = _excess(extended, len(main.lags), level, baseline)
     notes = (
-        *register.notes,
-        *date_notes,
         *triangle.notes,
         *options.covariates.notes,
         *blind_to_heat(options.covariates, triangle),
@@ -82,31 +100,25 @@ def compute(
         *(note for note in extended.notes if note.kind == "older-refused"),
     )
     return Edition(
-        source={
-            key: getattr(register.origin, key) for key in ("name", "sha256", "skipped_rows", "simulated")
-        },
+        source={key: getattr(origin, key) for key in ("name", "sha256", "skipped_rows", "simulated")},
         package_version=__version__,
-        as_of=day,
-        method=method,
+        as_of=triangle.as_of,
+        method=main.method,
         options=_recorded(options),
-        table=_table(main, berlin, level, register.origin.simulated),
-        parameters=parameters,
-        accuracy=accuracy,
+        table=main.table(level),
+        parameters=main.parameters,
+        accuracy=None,
         excess=excess,
-        notes=(*notes, *berlin_notes, *excess.notes, *refused),
+        notes=notes,
         engine=None,
         reported=_reported(triangle),
-        earlier=_reported_on(nowcaster, [day - 7 * distance for distance in _EARLIER], triangle),
-        later=_reported_on(nowcaster, [end], triangle) if weeks.week_of(end) > weeks.week_of(day) else {},
         districts=len(triangle.districts),
         four_weeks=_four_weeks(extended, level),
-        speed={"shares": speed[0].tolist(), "first": speed[1][0], "last": speed[1][-1]} if speed else None,
-        illustration=illustrate(triangle, parameters, mask_below),
         older=_older(extended, len(main.lags), level),
         counted_until=triangle.last_report_day,
         change=_change(extended, level),
-        groups=group_table(nowcaster, main, by_group, baseline),
-        names=grouping.names if grouping else {},
+        own_change=_own_change(main, excess, level),
+        inhabitants=_inhabitants(baseline.get("population"), year_of(int(main.weeks[0]))),
     )
 
 
@@ -193,13 +205,33 @@ def _four_weeks(main: Estimate, level: float) -> dict[str, float] | None:
     return {name: float(getattr(total, name)) for name in ("estimate", "lower", "upper")}
 
 
-def _change(main: Estimate, level: float) -> dict[str, float] | None:
-    """Subtracts the second newest estimate from the newest. The interval needs joint draws."""
-    if len(main.lags) < 2:
+def _change(main: Estimate, level: float, row: int = 0) -> dict[str, float] | None:
+    """Subtracts the week before from the newest, or from another `row`. The interval needs joint draws."""
+    if len(main.lags) < row + 2:
         return None
-    change = {"estimate": float(main.point[0] - main.point[1])}
+    change = {"estimate": float(main.point[row] - main.point[row + 1])}
     if main.draws is None:
         return change
-    drawn = main.draws[:, 0] - main.draws[:, 1]
+    drawn = main.draws[:, row] - main.draws[:, row + 1]
     lower, upper = map(float, np.quantile(drawn, tails(level)))
-    return change | {"lower": lower, "upper": upper, "probability_up": float(np.mean(drawn > 0))}
+    up, down = float(np.mean(drawn > 0)), float(np.mean(drawn < 0))
+    return change | {"lower": lower, "upper": upper, "probability_up": up, "probability_down": down}
+
+
+def _own_change(main: Estimate, excess: Excess | LeftOut, level: float) -> dict[str, float] | None:
+    """Returns the change of the newest week that stands on its own reports, as the week before it does."""
+    rests = rests_on_earlier(main.triangle, main.weeks, main.point, averaged_weeks(main))
+    if isinstance(excess, Excess):  # it also knows of weeks with far too few reports
+        marked = excess.table.loc[excess.table["from_earlier_weeks"], "week"]
+        rests |= np.isin(main.weeks, weeks.week_of(weeks.to_days(marked)))
+    own = np.flatnonzero(~rests[:-1] & ~rests[1:])
+    change = _change(main, level, own[0]) if len(own) else None
+    return change and {"lag": int(main.lags[own[0]]), **change}
+
+
+def _inhabitants(population: Population | None, year: int) -> float | None:
+    """Returns the population at the start of the year, if it is known."""
+    if population is None or year not in population.years:
+        return None
+    total = float(population.counts[population.years.index(year)].sum())
+    return total if total > 0 else None

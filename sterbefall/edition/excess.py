@@ -57,6 +57,7 @@ class Excess:
     notes: tuple[Note, ...] = ()
     since_new_year: Mapping[str, Any] | None = None  # from `first_week` to `last_week`, the judged one
     wave: Mapping[str, Any] | None = None  # the same for a running wave, up to its newest raised week
+    expected_range: ExpectedRange | None = None  # for sums over other weeks; a record does not have it
 
     @property
     def judged(self) -> pd.Series | None:
@@ -114,7 +115,10 @@ def assess(
     course = band.table.assign(count=counts).join(interval)
     course = course.join(excess_band.earlier_years(counts, course.index))
     verdicts = verdict.judge(triangle, drawn, band.table, averaged)
-    spans = _this_year(verdicts["verdict"]), _wave(course, verdicts["verdict"])
+    this_year, wave = (
+        _summed(counts, drawn, span, band, level) if span else None
+        for span in (_this_year(verdicts["verdict"]), _wave(course, verdicts["verdict"]))
+    )
     kind = {name: getattr(options, name) for name in ("method", "bounds", "level")}
     return Excess(
         _table(course, verdicts, band, level),
@@ -123,7 +127,9 @@ def assess(
         {**kind, "population": population is not None and not METHODS[baseline].plain},
         source,
         (*(history.notes if history else ()), *band.years[max(band.years)].notes),
-        *(_summed(counts, drawn, span, band, level) if span else None for span in spans),
+        this_year,
+        wave,
+        band,
     )
 
 
@@ -154,7 +160,7 @@ def _this_year(verdicts: pd.Series) -> range:
 
 
 def _wave(course: pd.DataFrame, verdicts: pd.Series) -> range:
-    """Returns the weeks of the running wave: the newest run of weeks above the usual range, with its lulls."""
+    """Returns the running wave: the newest run of weeks above the usual range, with its lulls."""
     is_above = (verdicts == RAISED).combine_first(course["count"] > course["band_upper"]).astype(bool)
     above = is_above.index[is_above].to_numpy()
     if not (verdicts == RAISED).any() or (verdicts.loc[above[-1] :] == NOT_RAISED).sum() > _LULL:
@@ -218,8 +224,9 @@ def from_record(entry: dict[str, Any], notes: tuple[Note, ...]) -> Excess | Left
         return LeftOut(entry["history"], tuple(note for note in notes if note.text == entry["reason"]))
     years = {int(year): tuple(earlier) for year, earlier in entry["reference_years"].items()}
     course = from_weeks(entry.get("course", {}))
-    sums = (entry.get(name) and _read_sum(entry[name]) for name in _SUMS)
-    return Excess(from_rows(entry["weeks"]), course, years, entry["band"], entry["history"], (), *sums)
+    this_year, wave = (_read_sum(entry[name]) if entry.get(name) else None for name in _SUMS)
+    table = from_rows(entry["weeks"])
+    return Excess(table, course, years, entry["band"], entry["history"], (), this_year, wave)
 
 
 def _read_sum(total: dict[str, Any]) -> dict[str, Any]:

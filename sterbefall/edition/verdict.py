@@ -32,16 +32,20 @@ def judge(
     probability = (drawn.round() > top).mean().to_numpy()
     # Some methods take a missing delivery for a fall in deaths. So no week counts as smaller than the band.
     from_earlier = rests_on_earlier(triangle, weeks, np.maximum(drawn.median().to_numpy(), bottom), averaged)
+    return pd.DataFrame(from_probability(probability, from_earlier), weeks)
+
+
+def from_probability(probability: Floats, from_earlier: np.ndarray) -> dict[str, np.ndarray]:
+    """Returns the columns of the verdict, from the probability of ending above the expected range."""
     printed = np.floor(100 * probability + 0.5) / 100  # so that no printed "80%" stands beside "too early"
     raised = printed >= LIKELY
     cleared = (printed <= UNLIKELY) & ~from_earlier
-    columns = {
+    return {
         # Earlier weeks know nothing of a wave that has just begun, so their low probability is no evidence.
         "probability_above": np.where(from_earlier & (probability < HIGH), np.nan, probability),
         "from_earlier_weeks": from_earlier,
         "verdict": np.select([raised, cleared], [RAISED, NOT_RAISED], TOO_EARLY),
     }
-    return pd.DataFrame(columns, weeks)
 
 
 def rests_on_earlier(triangle: Triangle, weeks: Ints, size: Floats, averaged: Sequence[int]) -> np.ndarray:

@@ -98,8 +98,11 @@ class Formats:
         return self.date(day, "short-date")
 
     def dates(self, days: Iterable[Day]) -> str:
-        """Lists days, with three or more in a row as a range."""
-        return self._runs(map(day_number, days), self.date)
+        """Lists days, with three or more in a row as a range. A year that all share stands only once."""
+        listed = sorted(map(day_number, days))
+        is_one_year = len({calendar.to_date(day).year for day in listed}) == 1
+        pattern = "date-without-year" if is_one_year else "date"
+        return self._runs(listed, lambda day: self.date(day, "date" if day == listed[-1] else pattern))
 
     def week(self, week: Week) -> str:
         """Such as 53/2020."""
@@ -113,17 +116,18 @@ class Formats:
         noun = self.plural(numbers, self._word("week"), self._word("weeks"))
         return f"{noun}{self._space}{self._runs(numbers, self.week)}"
 
-    def days(self, week: Week, patterns: str = "days") -> str:
-        """Such as "10. bis 16. Februar 2025" for a week. Month and year stand twice only if they differ."""
-        monday, forms = calendar.monday_of(week_number(week)), self._grammar[patterns]
-        first, last = calendar.to_date(monday), calendar.to_date(monday + 6)
+    def days(self, weeks: Week | range, patterns: str = "days") -> str:
+        """Such as "10. bis 16. Februar 2025" for one week or several. A shared month or year stands once."""
+        span, forms = weeks if isinstance(weeks, range) else [week_number(weeks)], self._grammar[patterns]
+        monday, sunday = calendar.monday_of(span[0]), calendar.monday_of(span[-1]) + 6
+        first, last = calendar.to_date(monday), calendar.to_date(sunday)
         if first.month == last.month:
             start = forms["month"]
         elif first.year == last.year:
             start = forms["year"]
         else:
             start = forms["next"]
-        return self._date(monday, start) + self._spaced(forms["to"]) + self._date(monday + 6, forms["last"])
+        return self._date(monday, start) + self._spaced(forms["to"]) + self._date(sunday, forms["last"])
 
     def listing(self, items: Iterable[object]) -> str:
         """Such as "a, b und c"."""

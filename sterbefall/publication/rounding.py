@@ -10,6 +10,7 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
+from sterbefall.edition.verdict import grades
 
 _STEPS_IN_INTERVAL = 10  # so rounding moves a value by at most a twentieth of its interval's width
 _ESTIMATED = ("estimate", "lower", "upper")
@@ -76,7 +77,8 @@ def printed(table: pd.DataFrame, excess: pd.DataFrame | None = None) -> pd.DataF
     if excess is not None:
         other = excess.set_axis(weeks.week_of(weeks.to_days(excess["week"])))
         rows = rows.join(other[other.columns.difference(rows.columns, sort=False)])
-    return pd.DataFrame([rounded(row) for row in rows.to_dict("records")], rows.index)
+    shown = pd.DataFrame([rounded(row) for row in rows.to_dict("records")], rows.index)
+    return shown.assign(grade=grades) if "verdict" in shown else shown  # an older record has no grades
 
 
 @lru_cache(maxsize=2)  # nearly every sentence asks for it

@@ -45,7 +45,7 @@ def _result(edition: Edition, language: Language) -> dict[str, str]:
     return {
         "headline": bulletin.headline(edition, language),
         "four-weeks": bulletin.four_weeks(edition, language),
-        "arrived": bulletin.arrived(newest["reported"], language),
+        "arrived": bulletin.arrived(edition, language),
         "week": language.week(newest.name),
         "reported": language.number(newest["reported"]),
         **{name: NOT_USABLE if newest["unusable"] else language.number(newest[name]) for name in estimated},

@@ -4,27 +4,30 @@ from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
+from sterbefall import weeks
 from sterbefall.baseline.reference import FEWEST_YEARS, name_years
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.verdict import RAISED, TOO_EARLY
+from sterbefall.edition.verdict import GRADES, NOT_RAISED, RAISED, TOO_EARLY
 from sterbefall.language import Language
 from sterbefall.publication.rounding import rounded
-from sterbefall.publication.weekly import printed
+from sterbefall.publication.weekly import lead, notices, printed
+from sterbefall.publication.weekly.lead import Lead
 
-_MOST_POINTS = 4
+_ENOUGH_POINTS = 4  # with fewer, the sum of four weeks is added
+_MOST_NAMED = 5  # groups
 _LITTLE = 0.05  # of a week's deaths
-_USUAL_LEVEL = 0.95  # readers take "significant" to mean a test of size 5%
+_CERTAIN = 0.99  # the probability of its sign, from which a change is called certain
+_AROUND_NEW_YEAR = (51, 52, 53, 1, 2)  # the number of the last full week
 
 
 def texts(edition: Edition, language: Language) -> dict[str, str | Sequence[str]]:
     """Returns the bulletin's texts under the names that the templates ask for."""
-    rows, judged = printed.estimates(edition), printed.judged_week(edition)
-    first = _with_verdict(edition, rows, judged, language) if judged else _without(edition, rows, language)
-    others = [point(edition, language) for point in (_revision, _groups, _sum, four_weeks)]
+    has_band = isinstance(edition.excess, Excess)
     return {
         "verdict": verdict(edition, language),
-        "points": list(filter(None, [*first, *others]))[:_MOST_POINTS],
+        "points": points(edition, language),
+        "grades": language.say("bulletin.grades", start=GRADES) if has_band else "",
         "interval": language.say("interval", level=edition.level),
         "level": language.say("bulletin.level", level=edition.level),
         "counted-until": language.say("bulletin.counted-until", day=printed.counted_until(edition)),
@@ -33,11 +36,22 @@ def texts(edition: Edition, language: Language) -> dict[str, str | Sequence[str]
 
 
 def verdict(edition: Edition, language: Language) -> str:
-    """Gives the verdict on the newest week that can be judged. Without one, the newest estimate leads."""
-    if judged := printed.judged_week(edition):
-        word = language.term("verdict", printed.estimates(edition)["verdict"][judged])
-        return language.say("bulletin.verdict", week=judged, verdict=word)
-    return headline(edition, language)
+    """Gives the headline. Where no week has a verdict or runs high, the newest estimate leads."""
+    chosen = lead.choose(edition)
+    return lead.headline(edition, chosen, language) if chosen else headline(edition, language)
+
+
+def points(edition: Edition, language: Language) -> list[str]:
+    """Gives the key points that follow the headline."""
+    chosen = lead.choose(edition)
+    first, second = _after_lead(edition, chosen, language) if chosen else _after_estimate(edition, language)
+    total = [_sum(edition, language)]
+    if isinstance(edition.excess, Excess) and edition.excess.band["method"] == "robust":
+        (total if any(total) else first).append(language.say("bulletin.without-waves"))
+    parts = [first, second, total, [_groups(edition, language)], [_revision(edition, language)]]
+    if sum(map(any, parts)) < _ENOUGH_POINTS:
+        parts.append([four_weeks(edition, language)])
+    return [" ".join(filter(None, part)) for part in parts if any(part)]
 
 
 def headline(edition: Edition, language: Language) -> str:
@@ -51,18 +65,20 @@ def headline(edition: Edition, language: Language) -> str:
     return language.say("bulletin.estimate", week=newest.name, estimated=estimated)
 
 
-def arrived(count: float, language: Language) -> str:
-    """Says how many deaths of a week have been reported."""
+def arrived(edition: Edition, language: Language) -> str:
+    """Says how many deaths of the newest week have been reported."""
+    week, count = edition.estimated_weeks[-1], edition.table["reported"].iloc[-1]
     if pd.isna(count):
-        return language.say("bulletin.masked-arrived")
-    return language.say("bulletin.arrived" if count > 0 else "bulletin.none-arrived", count=count)
+        return language.say("bulletin.masked-arrived", week=week)
+    return language.say("bulletin.arrived" if count > 0 else "bulletin.none-arrived", week=week, count=count)
 
 
 def little_arrived(edition: Edition) -> bool:
     """Tells whether so few reports of the newest week are in that its estimate rests on earlier weeks."""
     newest = edition.table.iloc[-1]
     at_most = (edition.mask_below or 0) - 1 if pd.isna(newest["reported"]) else newest["reported"]
-    return edition.method == "auto" and bool(at_most < _LITTLE * newest["estimate"])
+    is_little = edition.method == "auto" and bool(at_most < _LITTLE * newest["estimate"])
+    return is_little and lead.basis(edition, edition.estimated_weeks[-1]) == "earlier-weeks"
 
 
 def four_weeks(edition: Edition, language: Language) -> str:
@@ -101,62 +117,90 @@ def years(numbers: Collection[int], language: Language) -> str:
     return language.listing(name_years(numbers, f" {language.say('upper')} ").split(", "))
 
 
+def less_sure(edition: Edition) -> list[str]:
+    """Returns the reasons why the newest estimates are less sure than usual: "wave" and "new-year"."""
+    chosen = lead.choose(edition)
+    applies = {
+        "wave": (chosen and chosen.kind != NOT_RAISED) or printed.summed(edition, "wave"),
+        "new-year": int(weeks.iso_label(edition.last_week)[-2:]) in _AROUND_NEW_YEAR,
+    }
+    return [reason for reason in applies if applies[reason]]
+
+
+def change(edition: Edition) -> tuple[int, float, bool] | None:
+    """Returns the newest week that stands on its own reports, its relative change, and whether that is sure.
+
+    It compares the estimates as they are printed, so that a reader's division comes out.
+    """
+    if not edition.own_change:
+        return None
+    rows, week = printed.estimates(edition), edition.last_week - int(edition.own_change["lag"])
+    before, now = rows["estimate"].where(rows["unusable"] == "").reindex([week - 1, week])
+    if not before > 0 or pd.isna(now):
+        return None
+    end = "probability_up" if now > before else "probability_down"
+    return week, now / before - 1, edition.own_change.get(end, 0) >= _CERTAIN
+
+
 def _estimated(row: Mapping[str, float], edition: Edition, language: Language) -> str:
-    return language.say("bulletin.estimated", row=row, level=edition.level)
+    if pd.isna(row["upper"]):
+        return language.deaths(row["estimate"])
+    key = "bulletin.estimated-up-to" if pd.isna(row["lower"]) else "bulletin.estimated"
+    return language.say(key, row=row, level=edition.level)
 
 
-def _with_verdict(edition: Edition, rows: pd.DataFrame, judged: int, language: Language) -> list[str]:
-    row, newer, first = rows.loc[judged], rows.index[rows.index > judged], []
+def _after_lead(edition: Edition, chosen: Lead, language: Language) -> tuple[list[str], list[str]]:
+    """Gives the sentences on the lead's week, and those on the newest weeks."""
+    rows, judged, say = printed.estimates(edition), printed.judged_week(edition), language.say
+    row, newer, first = rows.loc[chosen.week], rows.index[rows.index > chosen.week], []
     if not row["unusable"] and pd.notna(row["estimate"]):
-        first.append(language.say("bulletin.judged", row=row, estimated=_estimated(row, edition, language)))
-    if row["from_earlier_weeks"]:
-        first.append(language.say("bulletin.from-earlier-weeks"))
-    change = _change(edition, rows, language)
-    if newer.empty:
-        second = [change, arrived(row["reported"], language)]
-    else:
-        second = [language.say("bulletin.too-early", weeks=newer), headline(edition, language), change]
-    return [" ".join(filter(None, point)) for point in (first, second)]
+        estimated = _estimated(row, edition, language)
+        first.append(say("bulletin.judged", week=chosen.week, estimated=estimated, rate=_rate(row, language)))
+        first.append(say("bulletin.expected", row=row))
+    if (basis := lead.basis(edition, chosen.week)) != "reports":
+        first.append(say(f"basis.{basis}"))
+    if judged and judged != chosen.week:
+        first.append(
+            say("bulletin.last-judged", week=judged, verdict=lead.graded(rows.loc[judged], language))
+        )
+    second = [headline(edition, language) if len(newer) else arrived(edition, language)]
+    if len(newer) and chosen.kind == RAISED:  # the other headlines say so themselves
+        second.insert(0, say("bulletin.too-early", weeks=newer))
+    return first, [*second, _caution(edition, language), _change(edition, language)]
 
 
-def _without(edition: Edition, rows: pd.DataFrame, language: Language) -> list[str]:
-    reported = arrived(edition.table["reported"].iloc[-1], language)
+def _after_estimate(edition: Edition, language: Language) -> tuple[list[str], list[str]]:
+    """Gives the sentences on the newest week, and the reason why no week has a verdict."""
+    rows, say = printed.estimates(edition), language.say
+    rate = rows["rate"].iloc[-1] if "rate" in rows and not rows["unusable"].iloc[-1] else None
+    first = ["" if pd.isna(rate) else say("bulletin.rate-alone", rate=rate), arrived(edition, language)]
     if little_arrived(edition):
-        reported += " " + language.say("bulletin.little-arrived")
+        first.append(say("bulletin.little-arrived"))
     if isinstance(edition.excess, Excess):
-        why = language.say("bulletin.too-early", weeks=rows.index[rows["verdict"] == TOO_EARLY])
+        why = say("bulletin.too-early", weeks=rows.index[rows["verdict"] == TOO_EARLY])
     else:
         why = left_out(edition, language)
-    return [reported, _change(edition, rows, language), why]
+    return [*first, _caution(edition, language), _change(edition, language)], [why]
 
 
-def _change(edition: Edition, rows: pd.DataFrame, language: Language) -> str:
-    """Compares the two newest estimates as they are printed, so that a reader's division comes out."""
-    pair = rows["estimate"].where(rows["unusable"] == "").tail(2).dropna()
-    if len(pair) < 2 or pair.iloc[0] <= 0:
+def _rate(row: pd.Series, language: Language) -> str:
+    return language.say("bulletin.rate", rate=row["rate"]) if "rate" in row else ""
+
+
+def _caution(edition: Edition, language: Language) -> str:
+    reasons = "-and-".join(less_sure(edition))
+    return reasons and language.say("bulletin.less-sure", when=language.term("less-sure", reasons))
+
+
+def _change(edition: Edition, language: Language) -> str:
+    if (found := change(edition)) is None:
         return ""
-    before, share = pair.iloc[0], pair.iloc[1] / pair.iloc[0] - 1
+    week, share, is_certain = found
     if abs(share) < 0.005:
-        return language.say("change.same", before=before)
-    test = _significance(edition, share > 0, language)
+        return language.say("change.same", week=week)
+    sure = language.say("change.certain" if is_certain else "change.uncertain")
     return language.say(
-        "change.above" if share > 0 else "change.below", share=abs(share), before=before, test=test
-    )
-
-
-def _significance(edition: Edition, is_rise: bool, language: Language) -> str:
-    """Says whether the interval of the change excludes zero, and names its level if that is unusual."""
-    change = edition.change or {}
-    if "lower" not in change:  # without joint draws, a difference has no interval
-        return ""
-    if edition.level == _USUAL_LEVEL:
-        is_sure = change["lower"] > 0 if is_rise else change["upper"] < 0
-        return language.say("change.significant" if is_sure else "change.not-significant")
-    if change["lower"] <= 0 <= change["upper"]:
-        return language.say("change.includes-zero", level=edition.level)
-    # An interval on the other side of zero is no support for the printed change.
-    return (
-        language.say("change.excludes-zero", level=edition.level) if is_rise == (change["lower"] > 0) else ""
+        "change.above" if share > 0 else "change.below", week=week, share=abs(share), sure=sure
     )
 
 
@@ -180,17 +224,36 @@ def _revision(edition: Edition, language: Language) -> str:
 
 
 def _groups(edition: Edition, language: Language) -> str:
+    """Names the raised groups, in one sentence for each period."""
     rows = printed.groups(edition)
-    if "verdict" not in rows or not (raised := rows[rows["verdict"] == RAISED]).size:
+    if "verdict" not in rows:
         return ""
-    columns = [language.term("column", by) for by in raised["by"].unique()]
-    return language.say(
-        "bulletin.groups", week=rows.index[0], raised=len(raised), count=len(rows), columns=columns
-    )
+    raised = rows[rows["verdict"] == RAISED]
+    parts = raised.groupby([raised.index, "weeks"], sort=False)
+    return " ".join(_raised_groups(edition, part, language) for _, part in parts)
+
+
+def _raised_groups(edition: Edition, rows: pd.DataFrame, language: Language) -> str:
+    """Of many, it names those with the largest excess."""
+    ranks = rows["excess_percent"].rank(method="first", ascending=False, na_option="bottom")
+    names = [_group(edition, row, language) for _, row in rows[ranks <= _MOST_NAMED].iterrows()]
+    key = "bulletin.groups" if len(names) == len(rows) else "bulletin.many-groups"
+    return language.say(key, weeks=printed.periods(rows)[0], names=names, count=len(rows))
+
+
+def _group(edition: Edition, row: pd.Series, language: Language) -> str:
+    """A bare code, or a word such as "not stated", says nothing without its column."""
+    name = notices.group_name(edition, row["group"], language, row["by"])
+    if name in (row["group"], *language.terms("group").values()):
+        name = f"{language.term('column', row['by'])}: {name}"
+    key = "bulletin.group" if pd.isna(row["excess_percent"]) else "bulletin.group-and-percent"
+    return language.say(key, name=name, percent=row["excess_percent"])
 
 
 def _sum(edition: Edition, language: Language) -> str:
-    if not (total := printed.since_new_year(edition)):
+    """Sums the excess over the running wave, or else since New Year."""
+    wave = printed.summed(edition, "wave")
+    if not (total := wave or printed.summed(edition, "since_new_year")):
         return ""
-    weeks = printed.span(total["first_week"], total["last_week"])
-    return language.say("bulletin.since-new-year", weeks=weeks, total=total, level=edition.level)
+    key = "bulletin.wave" if wave else "bulletin.since-new-year"
+    return language.say(key, weeks=total["weeks"], total=total, level=edition.level)

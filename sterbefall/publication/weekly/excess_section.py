@@ -12,7 +12,7 @@ from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY
 from sterbefall.language import Language
 from sterbefall.publication.html_table import NO_VALUE
 from sterbefall.publication.rounding import printed_weeks
-from sterbefall.publication.weekly import bulletin, printed
+from sterbefall.publication.weekly import bulletin, lead, printed
 
 
 def texts(edition: Edition, language: Language) -> dict[str, str]:
@@ -23,9 +23,8 @@ def texts(edition: Edition, language: Language) -> dict[str, str]:
     if week is None:
         verdict, details, median = language.say("comparison.open", weeks=rows.index), [], ""
     else:
-        word = language.term("verdict", rows["verdict"][week])
-        verdict = language.say("comparison.verdict", week=week, verdict=word)
-        details, median = _details(rows, week, edition.level, language), _median(rows.loc[week], language)
+        verdict = language.say("comparison.verdict", week=week, verdict=lead.graded(rows.loc[week], language))
+        details, median = _details(edition, rows, week, language), _median(rows.loc[week], language)
     shown = printed.span(*edition.excess.course.index[[0, -1]])
     return {
         "excess": " ".join([verdict, *details]),
@@ -61,14 +60,17 @@ def cells(edition: Edition, language: Language) -> pd.DataFrame:
     return pd.DataFrame(found, rows.index)
 
 
-def _details(rows: pd.DataFrame, week: int, level: float, language: Language) -> list[str]:
+def _details(edition: Edition, rows: pd.DataFrame, week: int, language: Language) -> list[str]:
     """Gives the numbers of the judged week, then older weeks that are raised and newer ones still open."""
     row, older, newer, said = rows.loc[week], rows.loc[: week - 1], rows.loc[week + 1 :], []
     if row[["excess", "excess_lower"]].notna().all():  # small counts are masked
-        chance, deviation = _chance(row["probability_above"], language), _deviation(row, level, language)
+        chance, deviation = (
+            _chance(row["probability_above"], language),
+            _deviation(row, edition.level, language),
+        )
         said.append(language.say("comparison.numbers", chance=chance, deviation=deviation))
-    if row["from_earlier_weeks"]:
-        said.append(language.say("comparison.from-earlier-weeks"))
+    if (basis := lead.basis(edition, week)) != "reports":
+        said.append(language.say(f"basis.{basis}"))
     if len(high := older.index[older["verdict"] == RAISED]):
         key = "comparison.also-raised" if row["verdict"] == RAISED else "comparison.but-raised"
         said.append(language.say(key, count=len(high), weeks=_named(high, language)))
@@ -79,12 +81,9 @@ def _details(rows: pd.DataFrame, week: int, level: float, language: Language) ->
 
 def _since_new_year(edition: Edition, language: Language) -> str:
     """Names the year too, as in January the newest week with a verdict may belong to the last one."""
-    if not (total := printed.since_new_year(edition)):
+    if not (total := printed.summed(edition, "since_new_year")):
         return ""
-    weeks, deviation = (
-        printed.span(total["first_week"], total["last_week"]),
-        _deviation(total, edition.level, language),
-    )
+    weeks, deviation = total["weeks"], _deviation(total, edition.level, language)
     return language.say(
         "comparison.since-new-year", year=year_of(weeks[0]), weeks=weeks, total=total, deviation=deviation
     )
@@ -141,12 +140,7 @@ def _signed(value: float, language: Language) -> str:
 
 
 def _chance(probability: float, language: Language) -> str:
-    """Writes a probability. Draws cannot show that something is certain or impossible."""
-    if np.isnan(probability):
-        return NO_VALUE
-    if probability < 0.01:
-        return language.say("comparison.nearly-impossible")
-    return language.say("comparison.nearly-certain") if probability > 0.99 else language.percent(probability)
+    return NO_VALUE if np.isnan(probability) else lead.chance(probability, language)
 
 
 def _named(weeks: Sequence[int], language: Language) -> str:

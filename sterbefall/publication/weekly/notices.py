@@ -1,13 +1,16 @@
 """Chooses the notes that readers see in each part of the publication. Each thing is said once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from sterbefall.edition.edition import Edition
 from sterbefall.language import Language
+from sterbefall.language.formats import week_number
 from sterbefall.notes import Note, sentences
 from sterbefall.publication import wording
 from sterbefall.publication.weekly import printed
+
+_MATERIAL = 0.02  # of the estimate
 
 
 def notices(edition: Edition, language: Language) -> list[str]:
@@ -20,12 +23,25 @@ def notices(edition: Edition, language: Language) -> list[str]:
     forced = _said(edition, edition.forced, language, "first-page", "gate", "remarks")
     if edition.forced:
         opening.append(" ".join(_said(edition, [Note("against-advice")], language, "first-page") + forced))
-    others = _said(edition, edition.notes, language, "first-page")
+    others = _said(edition, _with_material_effects(edition), language, "first-page")
     return [
         *opening,
         *(sentence for sentence in others if sentence not in forced),
         *([] if edition.has_comparison else unusable(edition, language)),
     ]
+
+
+def _with_material_effects(edition: Edition) -> Iterator[Note]:
+    """Leaves out what a covariate adds if that is next to nothing, and says whether heat is behind it."""
+    estimates = edition.table["estimate"].set_axis(edition.estimated_weeks)
+    for note in edition.notes:
+        if note.kind != "contribution":
+            yield note
+            continue
+        deaths, estimate = note.facts["deaths"][-1], estimates.get(week_number(note.facts["weeks"][-1]))
+        if estimate is not None and abs(deaths) >= _MATERIAL * estimate:
+            is_heat = note.facts["source"] == "temperature" and deaths > 0 and printed.hot_weeks(edition)
+            yield replace(note, facts={**note.facts, "is_heat": bool(is_heat)})
 
 
 def unusable(edition: Edition, language: Language) -> list[str]:
@@ -68,6 +84,11 @@ def named(edition: Edition, notes: Iterable[Note], language: Language) -> list[N
 
 
 def group_name(edition: Edition, code: str, language: Language, by: str = "district") -> str:
-    """Returns the office's name for a group, or else the language's for such codes as "85+"."""
-    name = edition.name(code, by)
-    return wording.group(by, code, language) if name == code else name
+    """Returns the office's name for a group, or else the language's for such codes as "85+".
+
+    Of groups that were pooled, each is named.
+    """
+    names = {member: edition.name(member, by) for member in edition.members(code, by)}
+    return language.listing(
+        wording.group(by, one, language) if name == one else name for one, name in names.items()
+    )

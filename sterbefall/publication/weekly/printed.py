@@ -1,11 +1,14 @@
 """The numbers that sentences, tables and figures share, as they are printed. All are by week."""
 
+from typing import Any
+
 import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
 from sterbefall.edition.verdict import NOT_RAISED, RAISED
+from sterbefall.language.formats import day_number
 from sterbefall.nowcasting.methods import BERLIN_METHODS
 from sterbefall.publication.rounding import printed, printed_weeks, rounded, to_step
 
@@ -13,8 +16,13 @@ _NEVER_EMPTY = 10  # deaths in a usual week, from which a week without any can o
 
 
 def estimates(edition: Edition) -> pd.DataFrame:
-    """The rounded table, with `unusable`: the reason why the published estimate is so, or ""."""
+    """The rounded table, with `unusable`: the reason why the published estimate is so, or "".
+
+    With a population, `rate` is the estimate per 100,000 inhabitants.
+    """
     rows = printed_weeks(edition)
+    if edition.inhabitants:
+        rows = rows.assign(rate=1e5 * rows["estimate"] / edition.inhabitants)
     reasons = {} if edition.has_comparison else unusable(edition)
     return rows.assign(unusable=[reasons.get(week, "") for week in rows.index])
 
@@ -70,21 +78,40 @@ def revised(edition: Edition) -> pd.Series:
 
 
 def groups(edition: Edition) -> pd.DataFrame:
-    """In the newest week in which at least half have a verdict. They get one later than the total does."""
+    """Each column's groups in its newest period in which at least half have a verdict, by its last week.
+
+    Groups get a verdict later than the total does. `weeks` is the length of the period.
+    """
     if edition.groups.empty:
         return edition.groups
-    at = weeks.week_of(weeks.to_days(edition.groups["week"]))
-    has_verdict = edition.groups.reindex(columns=["verdict"])["verdict"].isin([RAISED, NOT_RAISED])
-    shares = has_verdict.groupby(at).mean()
-    return printed(edition.groups[at == max(shares.index[shares >= 0.5], default=at.max())])
+    rows = edition.groups.assign(weeks=edition.groups.get("weeks", 1))
+    by, at = rows["by"], rows["week"]
+    has_verdict = rows.reindex(columns=["verdict"])["verdict"].isin([RAISED, NOT_RAISED])
+    is_judged = has_verdict.groupby([by, at]).transform("mean") >= 0.5
+    chosen = at.where(is_judged).groupby(by).transform("max").fillna(at.groupby(by).transform("max"))
+    # Columns that are published by the week show the same week.
+    chosen = chosen.where(rows["weeks"] > 1, chosen[rows["weeks"] == 1].min())
+    return printed(rows[at == chosen])
 
 
-def since_new_year(edition: Edition) -> dict[str, float] | None:
-    total = edition.excess.since_new_year if isinstance(edition.excess, Excess) else None
+def periods(rows: pd.DataFrame) -> list[range]:
+    """The weeks that each row of `groups` stands for."""
+    return [span(last - length + 1, last) for last, length in rows["weeks"].items()]
+
+
+def summed(edition: Edition, name: str) -> dict[str, Any] | None:
+    """The sum "wave" or "since_new_year", with its `weeks`. A single week is no sum."""
+    total = getattr(edition.excess, name) if isinstance(edition.excess, Excess) else None
     if not total or total["first_week"] == total["last_week"] or pd.isna(total["excess"]):
         return None
     bounds = {end: total["expected"] + total[f"excess_{end}"] for end in ("lower", "upper")}
-    return rounded({**total, **bounds})
+    return {**rounded({**total, **bounds}), "weeks": span(total["first_week"], total["last_week"])}
+
+
+def hot_weeks(edition: Edition) -> list[int]:
+    """The week of each recent hot day."""
+    days = [day for note in edition.notes if note.kind == "hot-days" for day in note.facts["dates"]]
+    return [weeks.week_of(day_number(day)) for day in days]
 
 
 def counted_until(edition: Edition) -> int:

@@ -1,0 +1,114 @@
+"""Chooses the weeks with which the bulletin leads, and words its headline."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sterbefall import weeks as calendar
+from sterbefall.edition.edition import Edition
+from sterbefall.edition.verdict import HIGH, RAISED, TOO_EARLY
+from sterbefall.language import Language
+from sterbefall.publication.weekly import printed
+
+RUNNING_HIGH, HOT = "running-high", "hot"
+_RECENT = 2  # weeks that may follow a raised one before it is old news
+_HEAT_WAVE = 3  # hot days
+_FEW = 10  # deaths, below which a percentage says nothing
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Holds what the headline is about."""
+
+    kind: str  # the verdict of a judged week, or RUNNING_HIGH or HOT for weeks that have none yet
+    weeks: range
+    week: int  # the one among them whose numbers follow
+    hot_days: int = 0
+
+
+def choose(edition: Edition) -> Lead | None:
+    """Leads with the newest verdict, unless the weeks since run high or were hot. None if neither holds."""
+    rows, judged = printed.estimates(edition), printed.judged_week(edition)
+    if "verdict" not in rows:
+        return None
+    since = rows[(rows["verdict"] == TOO_EARLY) & (rows.index > (judged or 0))]
+    verdict = Lead(rows["verdict"][judged], printed.span(judged, judged), judged) if judged else None
+    if verdict and verdict.kind == RAISED and len(since) <= _RECENT:
+        return verdict
+    return _warning(since[since["unusable"] == ""], printed.hot_weeks(edition)) or verdict
+
+
+def _warning(rows: pd.DataFrame, hot_weeks: list[int]) -> Lead | None:
+    """`rows` are the weeks that have no verdict yet, and `hot_weeks` has the week of each hot day."""
+    chance = rows["probability_above"]
+    high, hot = rows.index[chance >= HIGH].tolist(), [week for week in hot_weeks if week in rows.index]
+    hot = hot if len(hot) >= _HEAT_WAVE else []
+    if not high and not hot:
+        return None
+    week = chance[::-1].idxmax() if high else max(hot[::-1], key=hot.count)
+    return Lead(HOT if hot else RUNNING_HIGH, printed.span(min(high + hot), max(high + hot)), week, len(hot))
+
+
+def headline(edition: Edition, lead: Lead, language: Language) -> str:
+    """Names the weeks, their grade and their excess in percent, and says how sure that is."""
+    rows, say = printed.estimates(edition), language.say
+    row, percent = rows.loc[lead.week], excess_percent(edition, lead)
+    if lead.kind in (RUNNING_HIGH, HOT):
+        amount = say("lead.more", percent=percent) if percent >= 0.5 else ""
+        key = "lead.hot" if lead.kind == HOT else "lead.running-high"
+        first = say(key, weeks=lead.weeks, hot_days=lead.hot_days, amount=amount)
+    else:
+        amount = _amount(percent, lead.kind == RAISED, language) if row["estimate"] >= _FEW else ""
+        first = say("lead.judged", weeks=lead.weeks, verdict=graded(row, language), amount=amount)
+    if row["probability_above"] >= HIGH:
+        key = "lead.chance" if len(lead.weeks) == 1 else "lead.chance-of-one"
+        return f"{first} {say(key, week=lead.week, chance=chance(row['probability_above'], language))}"
+    still_open = rows.index[(rows["verdict"] == TOO_EARLY) & (rows.index >= lead.weeks[0])]
+    return f"{first} {say('bulletin.too-early', weeks=still_open)}" if len(still_open) else first
+
+
+def excess_percent(edition: Edition, lead: Lead) -> float:
+    """Returns the excess of the lead's weeks together. It is NaN if one of them is masked or unusable."""
+    rows = printed.estimates(edition).reindex(lead.weeks)
+    percent = rows["excess_percent"].where(rows["unusable"] == "")
+    return float(percent.dot(rows["expected"].clip(lower=1)) / rows["expected"].clip(lower=1).sum())
+
+
+def _amount(percent: float, is_raised: bool, language: Language) -> str:
+    if pd.isna(percent):
+        return ""
+    if abs(percent) < 0.5:
+        return language.say("lead.as-expected")
+    if percent < 0:
+        return language.say("lead.fewer", percent=-percent)
+    return language.say("lead.more" if is_raised else "lead.more-but-usual", percent=percent)
+
+
+def graded(row: pd.Series, language: Language) -> str:
+    """Words a week's verdict, with its grade if it has one."""
+    if pd.isna(row["grade"]):
+        return language.term("verdict", row["verdict"])
+    return language.term("grade", row["grade"])
+
+
+def chance(probability: float, language: Language) -> str:
+    """Writes a probability. Draws cannot show that something is certain or impossible."""
+    if probability < 0.01:
+        return language.say("lead.nearly-impossible")
+    return language.say("lead.nearly-certain") if probability > 0.99 else language.percent(probability)
+
+
+def basis(edition: Edition, week: int) -> str:
+    """Names what a week's excess rests on: "reports", "earlier-weeks", "temperature" or "indicator"."""
+    row = printed.estimates(edition).loc[week]
+    if not row.get("from_earlier_weeks", True) or row["reported"] > row.get("band_upper", float("inf")):
+        return "reports"
+    added = [
+        (deaths, "temperature" if note.facts["source"] == "temperature" else "indicator")
+        for note in edition.notes
+        if note.kind == "contribution"
+        for label, deaths in zip(note.facts["weeks"], note.facts["deaths"], strict=True)
+        if label == calendar.iso_label(week)
+    ]
+    deaths, source = max(added, default=(0, ""))
+    return source if 0 < row.get("excess", 0) <= 2 * deaths else "earlier-weeks"
