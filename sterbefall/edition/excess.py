@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from sterbefall import weeks as calendar
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline import ages as age
-from sterbefall.baseline.comparison import percent
+from sterbefall.baseline.comparison import expected_sum, percent
 from sterbefall.baseline.deaths import Deaths, History, Population
 from sterbefall.baseline.expectation import NoExpectation
 from sterbefall.baseline.methods import METHODS
@@ -179,7 +179,9 @@ def _summed(
         return None
     totals = span.drop(estimated.columns).sum() + estimated.sum(axis=1)
     nowcast = np.quantile(totals, [0.5, *tails(level)])
-    return {"first_week": first, "last_week": last, **_excess(nowcast, band.summed(first, last, level))}
+    parts = [(year, np.isin(year.weeks, weeks)) for year in band.years.values()]
+    expected = expected_sum([part for part in parts if part[1].any()], replace(band.options, level=level))
+    return {"first_week": first, "last_week": last, **_excess(nowcast, expected)}
 
 
 def _excess(nowcast: Sequence[float] | Floats, baseline: Sequence[float]) -> dict[str, float]:

@@ -67,7 +67,16 @@ class Shown(SimpleNamespace):
 
 def as_edition(found):
     nowcast = found.course.dropna(subset="lower")[["lower", "upper"]].reset_index(drop=True)
-    return Shown(table=found.table[["week", "estimate"]].join(nowcast), excess=found, level=0.95)
+    table = found.table[["week", "estimate"]].join(nowcast).assign(reported=0)
+    return Shown(
+        table=table,
+        excess=found,
+        level=0.95,
+        inhabitants=None,
+        parameters=None,
+        has_comparison=False,
+        notes=(),
+    )
 
 
 def said(found):
@@ -122,7 +131,7 @@ def test_the_interval_of_the_excess_holds_the_errors_of_nowcast_and_baseline():
         (726, "too-early", "Für die Kalenderwoche 3/2020 ist es noch zu früh"),
         (798, "too-early", "In der Kalenderwoche 2/2020 war"),
         (799.5, "raised", "Wahrscheinlichkeit von 80 %"),
-        (900, "raised", "3/2020 war die Zahl der Sterbefälle voraussichtlich erhöht"),
+        (900, "raised", "3/2020 war die Zahl der Sterbefälle voraussichtlich deutlich erhöht"),
     ],
 )
 def test_the_verdict_follows_the_printed_probability(newest, verdict, opening):
@@ -139,7 +148,7 @@ def test_a_week_that_rests_on_earlier_weeks_gets_no_all_clear_and_no_probability
     assert cells(as_edition(found), GERMAN).iloc[-1].tolist()[-2:] == ["×", "noch offen"]
     raised = section(seen=slow(), newest=900)
     assert raised.judged["iso_week"] == "2020-W03"
-    assert "vor allem auf den Vorwochen" in said(raised)["excess"]
+    assert "vor allem auf dem Verlauf der Vorwochen" in said(raised)["excess"]
 
 
 @pytest.mark.parametrize("estimate", [650, 200])
@@ -168,6 +177,32 @@ def test_the_sum_since_new_year_ends_with_the_judged_week():
         interval
     )
     assert section(seen=slow()).since_new_year["estimate"] == 1400
+
+
+def wave(counts):
+    """The wave of a register that is complete at once. `counts` are weeks' deaths by lag, where not 700."""
+    last, rows = weeks.last_full_week(AS_OF), reports(delays=((0, 100),))
+    for lag, count in counts.items():
+        rows.loc[rows["death_date"] == str(weeks.to_date(weeks.monday_of(last - lag))), "count"] += (
+            count - 700
+        )
+    seen, lags = triangle(rows), np.arange(11)
+    total = assess(seen, last - lags, np.tile(seen.reported_at(lags), (9, 1)), baseline="median").wave
+    return total and (last - total["first_week"], last - total["last_week"], round(total["excess"]))
+
+
+@pytest.mark.parametrize(
+    ("counts", "found"),
+    [
+        pytest.param({}, None, id="no wave"),
+        pytest.param(dict.fromkeys(range(14), 900), (13, 0, 2800), id="across New Year and beyond the table"),
+        pytest.param({5: 900, 4: 650, 2: 900}, (5, 2, 350), id="a lull of two weeks"),
+        pytest.param({6: 900, 2: 900, 1: 800}, (2, 1, 300), id="a lull of three parts two waves"),
+        pytest.param({4: 900, 3: 900}, None, id="over for three weeks"),
+    ],
+)
+def test_the_running_wave_is_summed(counts, found):
+    assert wave(counts) == found
 
 
 def test_the_median_is_that_of_the_same_week_in_four_years():
@@ -202,9 +237,10 @@ def test_a_low_nowcast_is_not_called_a_deficit():
 
 
 def test_the_record_keeps_verdicts_and_sum():
-    found = section(seen=slow())
+    found = section(seen=slow(), newest=900)
     opened = from_record(json.loads(json.dumps(to_record(found), allow_nan=False)), ())
-    assert opened.since_new_year == found.since_new_year
+    assert (opened.since_new_year, opened.wave) == (found.since_new_year, found.wave)
+    assert (opened.wave["estimate"], opened.table["grade"].iloc[-1]) == (900, "marked")
     assert said(opened) == said(found)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, judge
+from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, grades, judge
 from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
 from sterbefall.nowcasting.estimate import Estimate
 from tests.rules.builders import LAST, TUESDAY, triangle
@@ -60,9 +60,30 @@ def test_no_all_clear_is_given_before_enough_is_reported(enough, too_little):
 
 
 def test_a_week_may_be_raised_before_half_is_reported():
-    assert np.isnan(verdict(794, reported=100)["probability_above"])
+    assert verdict(794, reported=100)["verdict"] == TOO_EARLY
     row = verdict(796, reported=100)
     assert (row["verdict"], row["from_earlier_weeks"], row["probability_above"]) == (RAISED, True, 0.796)
+
+
+def test_earlier_weeks_give_a_probability_only_if_it_is_high():
+    assert np.isnan(verdict(249, reported=100)["probability_above"])
+    assert verdict(250, reported=100)["probability_above"] == 0.25
+
+
+def test_a_raised_week_is_graded_by_its_printed_percentage():
+    percents = [14.49, 14.5, 29.49, 29.5, 59.49, 59.5, np.nan, 70, 70]
+    table = pd.DataFrame({"excess_percent": percents, "verdict": [*[RAISED] * 7, NOT_RAISED, TOO_EARLY]})
+    assert grades(table).fillna("").tolist() == [
+        "slight",
+        "marked",
+        "marked",
+        "strong",
+        "strong",
+        "extreme",
+        "",
+        "",
+        "",
+    ]
 
 
 @pytest.mark.parametrize(

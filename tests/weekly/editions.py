@@ -47,6 +47,7 @@ def simulated_edition(seed, usual=None, as_of=None, groups=3, has_band=None):
         four_weeks=dict(table[["estimate", "lower", "upper"]].tail(4).sum()),
         illustration=shown,
         change=dict(zip(("estimate", "lower", "upper"), change, strict=True)),
+        own_change={"lag": 2, "probability_up": 0.5, "probability_down": 0.5},
         groups=group_rows(rng, last, usual, groups),
         revisions=Revisions(as_of - 7, before.add_prefix("previous_").assign(week=before["week"])),
         next_release=as_of + 7,

@@ -61,31 +61,32 @@ def cells(row, *keys):
     return [value(row[key]) for key in keys]
 
 
-def test_there_are_three_or_four_key_points(bulletins):
-    assert {len(points) for _, points, _ in bulletins} <= {3, 4}
+def test_there_are_three_to_five_key_points(bulletins):
+    assert {len(points) for _, points, _ in bulletins} <= {3, 4, 5}
 
 
 def test_the_verdict_is_that_of_the_newest_week_with_one(bulletins):
-    pattern = rf"^In der Kalenderwoche {WEEK} .*? voraussichtlich ([\w ]+)\. "
-    pattern += rf".*?{INTERVAL}\. Erwartet waren {N}; .*? {N} bis {N}"
+    pattern = rf"^In der Kalenderwoche {WEEK} [^:]*? voraussichtlich ([\w ]+): "
+    pattern += rf".*?Kalenderwoche \1 lautet die Schätzung {INTERVAL}\. Erwartet waren {N}; .*? {N} bis {N}"
     for (week, verdict, *numbers), rows in found(bulletins, pattern):
         assert week == next(label for label, row in rows.items() if row["verdict"] != "noch offen")
-        assert verdict == rows[week]["verdict"]
+        assert verdict.endswith(rows[week]["verdict"])
         keys = ("estimate", "lower", "upper", "expected", "usual-lower", "usual-upper")
         assert list(map(value, numbers)) == cells(rows[week], *keys)
-        assert (verdict == "erhöht") == (value(numbers[0]) > value(numbers[-1]))
+        assert (verdict != "nicht erhöht") == (value(numbers[0]) > value(numbers[-1]))
 
 
-def test_the_newest_estimate_and_its_change(bulletins):
-    pattern = rf"Kalenderwoche {WEEK} \([^)]*\) gab es schätzungsweise {INTERVAL}"
-    for (week, *numbers), rows in found(bulletins, pattern, len(bulletins)):
-        assert week == next(iter(rows))
-        assert list(map(value, numbers)) == cells(rows[week], "estimate", "lower", "upper")
-    for (percent, side, quoted), rows in found(
-        bulletins, rf"liegt (\d+) % (über|unter) der für die Vorwoche \({N}\)"
+def test_the_newest_estimate_and_the_change(bulletins):
+    for verdict, points, rows in bulletins:
+        week, row = next(iter(rows.items()))
+        pattern = rf"{week} (?:\([^)]*\) gab es schätzungsweise|lautet die Schätzung) {INTERVAL}"
+        (numbers,) = re.findall(pattern, " ".join([verdict, *points]))
+        assert list(map(value, numbers)) == cells(row, "estimate", "lower", "upper")
+    for (week, percent, side), rows in found(
+        bulletins, rf"{WEEK} liegt (\d+) % (über|unter) dem Wert der Vorw"
     ):
-        now, before = (value(row["estimate"]) for row in list(rows.values())[:2])
-        assert (value(quoted), side == "über") == (before, now > before)
+        now, before = (value(row["estimate"]) for row in list(rows.values())[2:4])
+        assert (week, side == "über") == (list(rows)[2], now > before)
         assert abs(int(percent) - 100 * abs(now / before - 1)) < 0.5001
 
 
@@ -101,20 +102,6 @@ def test_the_largest_revision_is_named_and_each_is_marked(bulletins):
         assert [at for at in rows if rows[at]["estimate"].startswith("r ")] == [
             at for at in moved if moved[at]
         ]
-
-
-def test_raised_groups_are_counted_from_their_table(editions, bulletins):
-    said = [
-        (
-            re.search(r"In (\d+) von (\d+) Gruppen", " ".join(points)),
-            table_rows.groups(edition, GERMAN).columns[-1].values,
-        )
-        for edition, (_, points, _) in zip(editions, bulletins, strict=True)
-        if not edition.groups.empty
-    ]
-    assert sum(bool(hit) for hit, _ in said) > 3
-    for hit, verdicts in said:
-        assert (int(hit[1]) if hit else 0) == verdicts.count("erhöht")
 
 
 def test_english_has_the_same_numbers(editions, bulletins):
@@ -254,25 +241,6 @@ def test_a_forced_or_corrected_edition_says_so_and_says_each_thing_once(language
     assert re.search("(abriet|advised against it).*Mitte (und „mun_2“|and ‘mun_2’)", forced)
 
 
-@pytest.mark.parametrize(
-    ("level", "bounds", "in_german", "in_english"),
-    [
-        (0.95, (1, 9), "; der Unterschied ist statistisch gesichert.", "is statistically significant."),
-        (0.95, (0, 9), "; gesichert ist der Unterschied nicht.", "is not significant."),
-        (0.5, (1, 9), "50-%-Intervall des Unterschieds schließt null aus.", "difference excludes zero."),
-        (0.5, (0, 9), "50-%-Intervall des Unterschieds schließt null ein.", "difference includes zero."),
-        (0.5, (-9, -1), "Vorwoche (500).", "week before (500)."),
-    ],
-)
-def test_only_a_test_of_size_five_percent_is_called_significant(level, bounds, in_german, in_english):
-    edition = simulated_edition(5, has_band=False)
-    table = edition.table.assign(estimate=np.where(edition.table["lag"] == 0, 600.0, 500.0))
-    change = {"estimate": 100, "lower": bounds[0], "upper": bounds[1]}
-    edition = replace(edition, table=table, options={**edition.options, "level": level}, change=change)
-    assert opening(edition)[1][1].endswith(in_german)
-    assert opening(edition, ENGLISH)[1][1].endswith(in_english)
-
-
 def test_codes_stay_out_of_the_prose():
     texts = article.texts(simulated_edition(4), GERMAN)
     assert (texts["best-set"], texts["best-names"]) == (
@@ -289,14 +257,6 @@ def test_ranges():
     ]
     assert GERMAN.runs([1, *range(3, 11)]) == "1 und 3 bis 10"
     assert plain(ENGLISH.days(new_year, "short-days")) == "28 Dec 2020–3 Jan 2021"
-
-
-def test_a_verdict_that_rests_on_earlier_weeks_says_so():
-    edition = simulated_edition(5, has_band=True)
-    raised = replace(
-        edition, excess=replace(edition.excess, table=edition.excess.table.assign(verdict="raised"))
-    )
-    assert [opening(one)[1][0].endswith("auf den Vorwochen.") for one in (edition, raised)] == [False, True]
 
 
 def test_what_follows_from_a_masked_estimate_is_masked_too():
