@@ -38,10 +38,9 @@ class ExpectedRange:
     options: BaselineOptions
 
     def summed(self, first: int, last: int, level: float) -> tuple[float, float, float]:
-        """Returns the expected deaths of some weeks of one year, with their lower and upper bound."""
-        year = self.years[year_of(first)]
-        chosen = (first <= year.weeks) & (year.weeks <= last)
-        return expected_sum([(year, chosen)], replace(self.options, level=level))
+        """Returns the expected deaths of a span of weeks, with their lower and upper bound."""
+        parts = [(year, (first <= year.weeks) & (year.weeks <= last)) for year in self.years.values()]
+        return expected_sum([part for part in parts if part[1].any()], replace(self.options, level=level))
 
 
 def completed_counts(triangle: Triangle, nowcast: pd.Series) -> pd.Series:
