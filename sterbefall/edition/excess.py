@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from sterbefall import weeks as calendar
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline import ages as age
-from sterbefall.baseline.comparison import expected_sum, percent
+from sterbefall.baseline.comparison import percent
 from sterbefall.baseline.deaths import Deaths, History, Population
 from sterbefall.baseline.expectation import NoExpectation
 from sterbefall.baseline.methods import METHODS
@@ -136,7 +136,7 @@ def assess(
 def _table(course: pd.DataFrame, verdicts: pd.DataFrame, band: ExpectedRange, level: float) -> pd.DataFrame:
     rows = course.loc[verdicts.index]
     excess = [
-        _excess(row[["count", "lower", "upper"]], band.summed(week, week, level))
+        excess_of(row[["count", "lower", "upper"]], band.summed(week, week, level))
         for week, row in rows.iterrows()
     ]
     columns = {
@@ -179,13 +179,14 @@ def _summed(
         return None
     totals = span.drop(estimated.columns).sum() + estimated.sum(axis=1)
     nowcast = np.quantile(totals, [0.5, *tails(level)])
-    parts = [(year, np.isin(year.weeks, weeks)) for year in band.years.values()]
-    expected = expected_sum([part for part in parts if part[1].any()], replace(band.options, level=level))
-    return {"first_week": first, "last_week": last, **_excess(nowcast, expected)}
+    return {"first_week": first, "last_week": last, **excess_of(nowcast, band.summed(first, last, level))}
 
 
-def _excess(nowcast: Sequence[float] | Floats, baseline: Sequence[float]) -> dict[str, float]:
-    """Each is a value with its lower and upper bound. Their errors are independent, and add in squares."""
+def excess_of(nowcast: Sequence[float] | Floats, baseline: Sequence[float]) -> dict[str, float]:
+    """Returns the excess, with its interval, in deaths and in percent.
+
+    Each argument is a value with its lower and upper bound. Their errors are independent, and add in squares.
+    """
     (estimate, least, most), (expected, lower, upper) = map(float, nowcast), baseline
     excess = estimate - expected
     deaths = {

@@ -8,7 +8,7 @@ from sterbefall import weeks
 from sterbefall.baseline.reference import FEWEST_YEARS, name_years
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.verdict import GRADES, NOT_RAISED, RAISED, TOO_EARLY
+from sterbefall.edition.verdict import GRADES, HIGH, NOT_RAISED, RAISED, TOO_EARLY
 from sterbefall.language import Language
 from sterbefall.publication.rounding import rounded
 from sterbefall.publication.weekly import lead, notices, printed
@@ -27,7 +27,7 @@ def texts(edition: Edition, language: Language) -> dict[str, str | Sequence[str]
     return {
         "verdict": verdict(edition, language),
         "points": points(edition, language),
-        "grades": language.say("bulletin.grades", start=GRADES) if has_band else "",
+        "grades": language.say("bulletin.grades", start=GRADES, high=HIGH) if has_band else "",
         "interval": language.say("interval", level=edition.level),
         "level": language.say("bulletin.level", level=edition.level),
         "counted-until": language.say("bulletin.counted-until", day=printed.counted_until(edition)),
