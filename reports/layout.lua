@@ -27,7 +27,7 @@ end
 
 local function pdf_exhibit(div, label, caption)
   local options = ("wide: %s, side: %s"):format(div.classes:includes("wide"), div.attributes.side or "auto")
-  -- The label goes inside, so that a link leads to where the float lands.
+  -- The label goes inside, so that a link leads to where the exhibit lands.
   local anchor = div.identifier ~= "" and ("#metadata(none) <%s>"):format(div.identifier) or ""
   local call = typst("#exhibit(" .. options .. ", [")
   local opening = { call, pandoc.Str(label), typst("], ["), pandoc.Span(caption), typst("])[" .. anchor) }
@@ -107,10 +107,14 @@ local function share_width(tbl)
     end
   end
   tbl.colspecs = needs:map(function(need) return { "AlignDefault", need / total } end)
+  return total
 end
 
+-- A table of many columns gets smaller type. A letter takes about 0.47 of the type's size.
+local FITTED = "#layout(room => text(calc.min(1em.to-absolute(), room.width / %d / 0.47))["
+
 local function pdf_table(tbl)
-  share_width(tbl)
+  local total = share_width(tbl)
   for is_head, rows in pairs({ [true] = tbl.head.rows, [false] = tbl.bodies[1].body }) do
     for _, row in ipairs(rows) do
       for _, cell in ipairs(row.cells) do
@@ -119,7 +123,7 @@ local function pdf_table(tbl)
     end
   end
   tbl.classes = { "typst:no-figure" }
-  return tbl
+  return around(typst(FITTED:format(total)), { tbl }, typst("])"))
 end
 
 local function RawBlock(block)

@@ -153,7 +153,9 @@ def write_overview(project: Project, entries: Sequence[Entry]) -> tuple[Path, ..
 
     content = {"format": FORMAT, "version": VERSION, "editions": [entry.folder for entry in entries]}
     files: staging.Writers = {
-        _INDEX: _writer(index(entries, project.imprint).encode()),
+        _INDEX: _writer(
+            index(entries, project.imprint, project.site / entries[-1].folder if entries else None).encode()
+        ),
         _FIGURES: partial(write_table, archive.figures(entries), german=project.german),
         _LIST: _writer(json.dumps(content, indent=2).encode() + b"\n"),
     }

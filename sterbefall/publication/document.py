@@ -17,6 +17,13 @@ VERSION = 1
 _COLUMN_STYLE = (
     'style="display: block; width: 100%; max-width: 28rem"'  # here, since old style sheets lack it
 )
+_HTML_LINES = {
+    "title": '<h1 class="title">{text}</h1>',
+    # Word leaves out the class downloads.
+    "archive": '<div class="downloads"><p><a href="../index.html">{text}</a></p></div>',
+}
+# Every release's page.typ has `lead` and `accent`.
+_TYPST_NOTE = "#lead(block(stroke: (left: 1.5pt + accent), inset: (left: 3mm, y: 1mm), par({})))"
 
 
 def load(name: str, *, version: int) -> "Document":
@@ -37,7 +44,10 @@ class Document:
     _settings: Imprint
 
     def masthead(self, layout: str = "article") -> Markdown:
-        """The head of the first page, and the facts that `when-meta` asks for. `layout` is in page.typ."""
+        """The head of the first page, and the facts that `when-meta` asks for. `layout` is in page.typ.
+
+        The link to the archive and the editor's paragraph come with it, so that no template can lack them.
+        """
         lines = {role: line for role, line in self._lines().items() if role != "source"}
         meta = {
             "window-title": markup.markdown(f"{lines['title']} – {lines['subtitle']}"),
@@ -91,10 +101,11 @@ class Document:
         entries = ", ".join(f"{role}: {markup.typst(text)}" for role, text in lines.items())
         names = "".join(f"{markup.typst(author)}," for author in self._settings.authors)
         image = f"bytes({tuple(base64.b64decode(logo.base64))})" if logo else "none"
-        return f"#show: {layout}.with(({entries}), authors: ({names}), logo: {image})"
+        head = f"#show: {layout}.with(({entries}), authors: ({names}), logo: {image});"
+        return head + _TYPST_NOTE.format(markup.typst(lines["editor"])) if lines.get("editor") else head
 
 
-def worded_lines(content: Content, settings: Imprint) -> dict[str, str]:
+def worded_lines(content: Content, settings: Imprint, in_archive: bool = False) -> dict[str, str]:
     """Returns the lines of the masthead by their roles, and the line on the source."""
     from sterbefall.publication import wording  # it loads pandas, which a template's process does without
 
@@ -109,16 +120,19 @@ def worded_lines(content: Content, settings: Imprint) -> dict[str, str]:
         "subtitle": ", ".join(filter(None, [settings.region, content.subtitle])),
         "authors": language.say("authors", names=settings.authors) if settings.authors else "",
         "date": " · ".join(dates),
+        "archive": language.say("to-archive") if in_archive else "",
         "warning": language.say("warning") if content.simulated else "",
+        "editor": language.say("editor-note", note=content.editor_note) if content.editor_note else "",
         "source": wording.source(settings, language),
     }
 
 
 def html_head(lines: dict[str, str], logo: Logo | None) -> str:
+    """Returns the masthead of a web page, with each line in the class of its role."""
     parts = [_image("logo", f"data:{logo.media_type};base64,{logo.base64}", "Logo")] if logo else []
     for role, text in lines.items():
-        tag = "h1" if role == "title" else "p"
-        parts += [f'<{tag} class="{role}">{markup.html(text)}</{tag}>'] if text else []
+        form = _HTML_LINES.get(role, '<p class="{role}">{text}</p>')
+        parts += [form.format(role=role, text=markup.html(text))] if text else []
     return f"<header>{' '.join(parts)}</header>"
 
 

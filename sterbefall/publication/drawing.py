@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable
 from itertools import pairwise
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,8 +23,10 @@ from sterbefall.publication.render.content import Picture
 
 # In inches: the width of the page's text, and of one of its columns.
 WIDE, NARROW = 6.85, 3.3
-_LINE, _LETTER = 0.12, 0.062  # the height of a line of text, and the width of a digit
+_LINE, LETTER = 0.12, 0.062  # the height of a line of text, and the width of a digit
 _HANDLE = 0.34  # a legend's mark, with the spaces around its label
+USUAL = "#DCE4EE"  # the colour of the usual range
+EXPECTED: dict[str, Any] = {"color": "#333333", "linestyle": "--", "linewidth": 0.8}
 Draw = Callable[[Figure, Language], object]
 
 
@@ -47,7 +49,10 @@ def drawn(
     with style.figure(width, height, for_print=True) as figure:
         draw(figure, language)
         if simulated:
-            figure.axes[0].set_title(language.say("simulated"), loc="right", color="#666666", style="oblique")
+            top = (1 - 0.1 / width, 1 - 0.03 / figure.get_figheight())
+            figure.text(
+                *top, language.say("simulated"), ha="right", va="top", color="#666666", style="oblique"
+            )
     return figure
 
 
@@ -80,13 +85,13 @@ def whole_numbers(most: int = 7) -> MaxNLocator:
 
 
 def week_axis(axes: Axes, language: Language) -> None:
-    """Call it after drawing. The x values are week numbers; each year is named at its first tick."""
+    """Label the weeks on the x axis, once all is drawn. The newest has a tick, and each year is named once."""
     left, right = axes.get_xlim()
-    shown = range(int(left) + 1, int(right) + 1)
+    shown = range(int(left) + 1, int(min(right, axes.dataLim.x1)) + 1)
     room = 10 if is_narrow(axes) else 27 if len(shown) <= 27 else 20
-    step = next((step for step in (1, 2, 4, 13, 26) if len(shown) / step <= room), 52)
+    step = next((step for step in (1, 2, 4, 8, 13, 26) if len(shown) / step <= room), 52)
     labels = {week: weeks.iso_label(week).split("-W")[::-1] for week in shown}
-    ticks = [week for week in shown if _is_tick(int(labels[week][0]), step)]
+    ticks = list(shown[::-step][::-1])
     named = _year_ticks(
         {week: labels[week][1] for week in ticks}, len(shown) / (9 if is_narrow(axes) else 20)
     )
@@ -104,10 +109,6 @@ def _year_ticks(years: dict[int, str], apart: float) -> dict[int, str]:
     return {week: years[week] for week, after in pairwise([*firsts, sys.maxsize]) if after - week >= apart}
 
 
-def _is_tick(ordinal: int, step: int) -> bool:
-    return step == 1 or ((ordinal - 1) % step == 0 and ordinal != 53)
-
-
 def legend(axes: Axes) -> int:
     """Below the plot, where it covers no data. It has as many columns as fit, and gives its rows."""
     figure, font = axes.figure, FontProperties(size=style.PRINT["font.size"])
@@ -123,10 +124,11 @@ def legend(axes: Axes) -> int:
     return math.ceil(len(labels) / count)
 
 
-def stack(first: Axes) -> None:
+def stack(first: Axes, headroom: int = 0) -> None:
     """Call it last. It lays out panels one above the other, with the legend of the `first` below them.
 
-    matplotlib's own layout would take as long as all the drawing.
+    With `headroom`, each has that many free lines above it and keeps its own x labels. matplotlib's own layout would take
+    as long as all the drawing.
     """
     figure = cast(Figure, first.figure)
     (width, height), panels = figure.get_size_inches(), figure.axes
@@ -136,9 +138,12 @@ def stack(first: Axes) -> None:
         for axes in panels
         for text in axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
     )
-    left, legend_height = _LETTER * letters + 0.08, 0.15 * legend(first)
+    left, legend_height = LETTER * letters + 0.08, 0.15 * legend(first)
     below = (3 if any("\n" in text.get_text() for text in panels[-1].get_xticklabels()) else 2) * _LINE + 0.12
     titles = [1.7 * _LINE, *((2.2 if axes.get_title("left") else 0.3) * _LINE for axes in panels[1:])]
+    if headroom:
+        titles = [(headroom + 1.9) * _LINE] * len(panels)
+        first.set_title(first.get_title("left"), pad=72 * headroom * _LINE + 5)
     ratios = np.array(panels[0].get_gridspec().get_height_ratios(), float)  # type: ignore[union-attr]
     heights = (height - legend_height - below - sum(titles)) * ratios / ratios.sum()
     bottoms = height - np.cumsum(heights + titles)

@@ -11,9 +11,9 @@ from great_tables import GT, loc, style
 from sterbefall.language import NBSP, Language
 from sterbefall.language.formats import MASKED
 
-# The signs of official statistics. MASKED is one too.
+# The signs of official statistics, as the German offices' key defines them. MASKED is one too.
 PROVISIONAL, ESTIMATED, REVISED = "p", "s", "r"
-NOT_USABLE, NO_VALUE = "/", "×"  # a dash would mean zero
+NOT_USABLE, NO_VALUE = "/", "x"  # a dash would mean zero
 
 
 @dataclass(frozen=True)

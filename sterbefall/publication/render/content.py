@@ -9,6 +9,8 @@ from pathlib import Path
 
 from sterbefall.publication.render.imprint import Imprint, Logo
 
+OPENING = re.compile(r"<!--opening-->.*<!--/opening-->", re.DOTALL)  # layout.lua marks it on a web page
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -31,6 +33,7 @@ class Content:
     title: str | None = None  # None takes the title of the settings
     language: str = "de"  # the code of a Language
     next_release: int | None = None  # a day
+    editor_note: str = ""
     # The head and the source line. The command words them, so that a template's process loads no language.
     lines: Mapping[str, str] = field(default_factory=dict)
 

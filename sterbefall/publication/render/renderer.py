@@ -33,6 +33,7 @@ class Renderer:
     imprint: Imprint
     inputs: object
     notes: tuple[Note, ...]
+    in_archive: bool = False  # whether the pages will lie in a folder beside a front page, and link to it
 
     def render(self, content: Content, other_files: Writers) -> tuple[Path, ...]:
         """Write NAME.html, NAME.pdf and the `other_files` into `out`: all of them or none."""
@@ -67,7 +68,7 @@ class Renderer:
         # A folder without this document is older than it, and so is the layout there.
         is_own = self.templates is not None and (self.templates / f"{name}.qmd").is_file()
         lay_out_templates(work / name, self.templates if is_own else None)
-        worded = replace(content, lines=worded_lines(content, self.imprint))
+        worded = replace(content, lines=worded_lines(content, self.imprint, self.in_archive))
         save(worded, self.imprint, handover(work / name, name))
         self.engine.render(work / name / f"{name}.qmd")
         embed(rendered[0])

@@ -15,6 +15,7 @@ from sterbefall.publication.render.content import Content
 from sterbefall.publication.weekly import (
     article,
     excess_section,
+    group_figure,
     method_figures,
     notices,
     printed,
@@ -30,9 +31,12 @@ def bulletin(edition: Edition, language: Language) -> Content:
     texts = {**opening.texts(edition, language), "notices": notices.notices(edition, language)}
     shown = {"weeks": table_rows.weeks(edition, language)}
     if not edition.groups.empty:
-        texts["groups-caption"] = language.say("groups-caption", week=printed.groups(edition).index[0])
+        texts |= _group_captions(edition, language)
         shown["groups"] = table_rows.groups(edition, language)
+    figures = {"summary": result_figures.summary(edition, str(texts["verdict"]), language)}
+    figures |= group_figure.figures(edition, language)
     has = {
+        "raised-groups": "groups" in figures,
         "notices": bool(texts["notices"]),
         "excess": isinstance(edition.excess, Excess),
         "groups": "groups" in shown and bool(shown["groups"].columns[0].values),
@@ -47,10 +51,11 @@ def bulletin(edition: Edition, language: Language) -> Content:
         as_of=edition.as_of,
         simulated=edition.simulated,
         texts=texts,
-        figures={"summary": result_figures.summary(edition, str(texts["verdict"]), language)},
+        figures=figures,
         has=has,
         language=language.code,
         next_release=edition.next_release,
+        editor_note=edition.editor_note,
     )
     return _with_tables(
         content, {name: table for name, table in shown.items() if has.get(name, True)}, language
@@ -79,6 +84,16 @@ def assemble(edition: Edition, language: Language) -> Content:
         shown["accuracy"] = table_rows.accuracy(edition, edition.accuracy, language)
     has = {**first.has, **_facts(edition), "remarks": bool(texts["remarks"])}
     return _with_tables(replace(first, texts=texts, figures=figures, has=has), shown, language)
+
+
+def _group_captions(edition: Edition, language: Language) -> dict[str, str]:
+    rows, count, most = printed.groups(edition), len(group_figure.raised(edition)), group_figure.MOST_PANELS
+    table = "groups-caption" if table_rows.is_one_week(rows) else "groups-caption-sums"
+    figure = "raised-caption" if count <= most else "raised-caption-most"
+    return {
+        "groups-caption": language.say(table, week=rows.index[0]),
+        "raised-caption": language.say(figure, count=count, most=most),
+    }
 
 
 def _subtitle(edition: Edition, language: Language) -> str:

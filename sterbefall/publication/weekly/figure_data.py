@@ -7,7 +7,7 @@ from sterbefall.edition.edition import Edition
 from sterbefall.edition.illustration import SHOWN, Illustration
 from sterbefall.language import Language
 from sterbefall.nowcasting import backtest
-from sterbefall.publication.weekly import method_figures, result_figures
+from sterbefall.publication.weekly import group_figure, method_figures, result_figures
 
 Lines = dict[str, pd.Series]  # by label, then by week
 
@@ -19,6 +19,13 @@ def data(edition: Edition, language: Language) -> dict[str, pd.DataFrame]:
         "a": {say("a-line", day=day): counts for day, counts in result_figures.data_dates(edition).items()},
         "g": _result(edition, language),
     }
+    if panels := group_figure.panels(edition, language):
+        found["groups"] = {
+            say("groups-line", group=group, line=label): rows[name]
+            for group, rows in panels.items()
+            for name, label in _labels(edition.level, language).items()
+            if name in rows
+        }
     if shown := edition.illustration:
         found |= _method(shown, language)
     if tested := edition.accuracy:

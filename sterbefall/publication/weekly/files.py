@@ -1,6 +1,5 @@
 """From an edition to all its files."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
@@ -9,30 +8,31 @@ from pathlib import Path
 from sterbefall.edition.edition import Edition
 from sterbefall.files.writing.output import write_table
 from sterbefall.files.writing.staging import Writer, Writers
+from sterbefall.language import Language
 from sterbefall.publication.render import exports
-from sterbefall.publication.render.content import Content
+from sterbefall.publication.render.content import OPENING, Content
 from sterbefall.publication.render.renderer import Renderer, written
 from sterbefall.publication.weekly import figure_data, workbook
 from sterbefall.publication.weekly.assemble import assemble, bulletin
 from sterbefall.publication.wording import ENGLISH, GERMAN
 
-_FIGURES = ("summary", *"abcdefg")
+_FIGURES = ("summary", "groups", *"abcdefg")
 # An edition may lack a figure that the one before it had, or its groups.
 _OPTIONAL = [
     "groups.csv",
     *(f"figure-{name}.{kind}" for name, kind in product(_FIGURES, ("svg", "pdf", "csv"))),
 ]
-_OPENING = re.compile(r"<!--opening-->.*<!--/opening-->", re.DOTALL)  # layout.lua marks it
 
 
 def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) -> tuple[Path, ...]:
     """Write the documents and the `data_files` into `renderer.out`: all of them or none."""
-    content = assemble(edition, GERMAN)
+    german = GERMAN.with_units(renderer.imprint.unit)
+    content = assemble(edition, german)
 
     def make(work: Path) -> list[Path]:
         tables_and_figures: Writers = {
-            "weekly.xlsx": partial(workbook.write, edition, content, renderer.imprint, GERMAN),
-            **_figure_files(edition, content),
+            "weekly.xlsx": partial(workbook.write, edition, content, renderer.imprint, german),
+            **_figure_files(edition, content, german),
         }
         # A render mostly waits for other processes, so all else is done meanwhile.
         with ThreadPoolExecutor(1) as second_core:
@@ -49,9 +49,9 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
     return renderer.write(make, _OPTIONAL)
 
 
-def _figure_files(edition: Edition, content: Content) -> Writers:
+def _figure_files(edition: Edition, content: Content, language: Language) -> Writers:
     writers: dict[str, Writer] = {}
-    for name, table in sorted(figure_data.data(edition, GERMAN).items()):
+    for name, table in sorted(figure_data.data(edition, language).items()):
         svg = content.figures[name].wide or content.figures[name].narrow
         writers[f"figure-{name}.svg"] = partial(_write_text, svg)
         writers[f"figure-{name}.pdf"] = partial(exports.figure_pdf, svg)
@@ -61,8 +61,8 @@ def _figure_files(edition: Edition, content: Content) -> Writers:
 
 def _open_with(bulletin: Path, page: Path) -> None:
     """On the web, the bulletin takes the place of the article's opening, if the template marks one."""
-    if opening := _OPENING.search(bulletin.read_text(encoding="utf-8")):
-        _write_text(_OPENING.sub(lambda _: opening[0], page.read_text(encoding="utf-8")), page)
+    if opening := OPENING.search(bulletin.read_text(encoding="utf-8")):
+        _write_text(OPENING.sub(lambda _: opening[0], page.read_text(encoding="utf-8")), page)
 
 
 def _write_text(text: str, path: Path) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from sterbefall import weeks
 from sterbefall.edition.accuracy import Accuracy
@@ -17,19 +18,27 @@ from sterbefall.language import Language
 from sterbefall.nowcasting import backtest
 from sterbefall.plots.style import BLUE, DOTS, GREEN, GREY, RED, YELLOW, band
 from sterbefall.publication.drawing import (
+    EXPECTED,
+    USUAL,
     count_axis,
     is_narrow,
     number_ticks,
     picture,
     stack,
     week_axis,
-    whole_numbers,
 )
 from sterbefall.publication.render.content import Picture
 from sterbefall.publication.weekly import bulletin, printed
 
 _WITHHELD = 4  # the newest weeks of a data date, which figure a leaves out
 _LOOKS = [(BLUE, "-", "o"), (RED, "--", "s"), (YELLOW, "-.", "^"), (GREY, ":", "D")]
+# The earlier years differ in their dashes too, for grey print.
+_EARLIER_LOOKS = [
+    (RED, "-"),
+    ("#8866AA", (0, (5, 1.5))),
+    ("#B07A2A", (0, (4, 1, 1, 1))),
+    (GREY, (0, (1, 1.2))),
+]
 _YEAR = 52  # weeks
 EARLIER = [f"before_{years}" for years in range(1, 5)]
 
@@ -112,18 +121,18 @@ def _draw_a(edition: Edition, figure: Figure, language: Language) -> None:
 def _draw_f(final: pd.Series, rows: pd.DataFrame, figure: Figure, language: Language) -> None:
     (top, bottom), past = figure.subplots(2, sharex=True, height_ratios=[2.4, 1]), rows.index
     top.plot(final, color=BLUE, marker="o", markersize=1.6, label=language.say("f-final"))
-    top.plot(
-        rows["estimate"], "s--", color=RED, markersize=1.8, linewidth=0.8, label=language.say("f-estimate")
-    )
+    top.plot(rows["estimate"], "s", color=RED, markersize=2.6, label=language.say("f-estimate"))
     top.tick_params(bottom=False)
     count_axis(top, language)
-    bottom.bar(past, backtest.error(rows), width=0.8, color=GREY)
+    errors = backtest.error(rows)
+    bottom.bar(past, errors, width=0.8 * np.diff(past).min(initial=2), color=GREY)
     bottom.axhline(0, color="black", linewidth=0.5)
     bottom.set_title(language.say("f-error"))
-    number_ticks(bottom.yaxis, whole_numbers(4), language.signed)
-    bottom.set_xlim(past[0] - 0.8, past[-1] + 0.8)
-    reach = max(*np.abs(bottom.get_ylim()), 1)
-    bottom.set_ylim(-reach, reach)
+    reach = 1.05 * max(errors.abs().max(), 1)
+    power = 10 ** int(np.log10(reach))
+    tick = reach // power * power  # its first digit, so that there is a tick on either side of zero
+    number_ticks(bottom.yaxis, FixedLocator([-tick, 0, tick]), language.signed)
+    bottom.set(xlim=(past[0] - 1, past[-1] + 0.99), ylim=(-reach, reach))
     week_axis(bottom, language)
     stack(top)
 
@@ -181,22 +190,29 @@ def _draw_summary(edition: Edition, figure: Figure, language: Language) -> None:
             joined = shown["count"].combine_first(shown["estimate"]).loc[rows.index[0] - 1 :]
             axes.plot(joined, color=BLUE, linewidth=0.6, zorder=3)
     if "expected" in shown:
-        axes.plot(shown["expected"], color="#333333", linestyle="--", linewidth=0.8, label=say("expected"))
+        axes.plot(shown["expected"], label=say("expected"), **EXPECTED)
         band(
             axes,
             shown.index,
             shown["band_lower"],
             shown["band_upper"],
-            "#DCE4EE",
+            USUAL,
             label=say("band"),
             zorder=0.4,
         )
-    earlier = shown.filter(EARLIER)
-    for place, name in enumerate(earlier):
-        years = int(earlier.columns[-1][-1])
-        label = say("earlier-year" if years == 1 else "earlier-years", count=years) if place == 0 else ""
-        axes.plot(earlier[name], color=GREY, alpha=0.6, linewidth=0.45, label=label, zorder=1)
+    for back, (name, (colour, dashes)) in enumerate(zip(EARLIER, _EARLIER_LOOKS, strict=True), 1):
+        if name in shown:
+            label = _season(shown.index, back)
+            axes.plot(shown[name], color=colour, linestyle=dashes, linewidth=0.6, label=label, zorder=1)
     axes.set_xlim(shown.index[0] - 0.5, shown.index[-1] + 0.9)
+    if is_narrow(axes):
+        figure.set_figheight(3.1)  # its legend takes more rows
     count_axis(axes, language)
     week_axis(axes, language)
     stack(axes)
+
+
+def _season(shown: pd.Index, back: int) -> str:
+    """Names the years of the weeks that lie `back` years before those shown, such as 2023/24."""
+    first, last = (int(weeks.iso_label(week)[:4]) - back for week in shown[[0, -1]])
+    return str(first) if first == last else f"{first}/{last % 100:02}"

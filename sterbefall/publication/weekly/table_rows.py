@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sterbefall.edition.accuracy import Accuracy
@@ -23,6 +25,7 @@ def weeks(edition: Edition, language: Language) -> Table:
     """The bulletin's: estimate, verdict and revision side by side."""
     rows, say = printed.estimates(edition)[::-1].head(MAX_LAG + 1), language.say
     columns = [*_dates(rows, language), _reported(rows, language), *_estimate(edition, rows, language)]
+    columns += _rate(rows, language)
     if edition.revisions:
         before = printed.previous(edition)["estimate"]
         columns.append(Column("previous", say("previous"), [before.get(at, NO_VALUE) for at in rows.index]))
@@ -33,7 +36,7 @@ def results(edition: Edition, language: Language) -> Table:
     """The article's: with the Berlin method beside the published one."""
     rows, say = printed.estimates(edition)[::-1], language.say
     columns = [*_dates(rows, language), Column("lag", say("lag-column"), rows["lag"].tolist())]
-    columns += [_reported(rows, language), *_estimate(edition, rows, language)]
+    columns += [_reported(rows, language), *_estimate(edition, rows, language), *_rate(rows, language)]
     if not edition.has_comparison:
         return Table(columns, _rounding(rows, language))
     berlin, unusable = printed.berlin(edition)[::-1], printed.unusable(edition)
@@ -49,6 +52,7 @@ def deviations(edition: Edition, language: Language) -> Table:
     """The article's table of expected deaths, whose cells come as words."""
     cells = excess_section.cells(edition, language)[::-1]
     rows = printed.estimates(edition).loc[cells.index]
+    cells["verdict"] = assessments(rows, language)
     cells.loc[rows["estimate"].isna(), _FROM_THE_ESTIMATE] = MASKED
     cells.loc[rows["unusable"] != "", _FROM_THE_ESTIMATE] = NOT_USABLE
     week, estimate, *others = (
@@ -65,7 +69,8 @@ def deviations(edition: Edition, language: Language) -> Table:
 def excess(edition: Edition, language: Language) -> Table:
     """The workbook's: all that is known of each week's distance from the expected deaths."""
     rows, say = printed.estimates(edition)[::-1], language.say
-    columns = [*_dates(rows, language), *_estimate(edition, rows, language), *_expected(rows, language)]
+    columns = [*_dates(rows, language), *_estimate(edition, rows, language), *_rate(rows, language)]
+    columns += [column for column in _expected(rows, language) if column.key != "percent"]
     for name in ("excess", "excess_percent"):
         for end, label in (("", "estimate"), ("_lower", "lower"), ("_upper", "upper")):
             values = rows[name + end].tolist()
@@ -78,34 +83,63 @@ def excess(edition: Edition, language: Language) -> Table:
 
 def groups(edition: Edition, language: Language) -> Table:
     """The bulletin's: one week, and as many of the columns of groups as there is room for."""
-    rows = printed.groups(edition)
+    rows = printed.groups(edition).dropna(subset="estimate")  # a row of dots would tell nothing
     sizes = rows.groupby("by", sort=False).size().sort_values(kind="stable").cumsum()
     left_out = [language.term("column", by) for by in sizes.index[sizes > _MOST_GROUPS]]
     shown = rows[rows["by"].isin(sizes.index[sizes <= _MOST_GROUPS])]
     remarks = [language.say("groups-left-out", columns=left_out)] if left_out else []
+    if len(rows) < len(printed.groups(edition)):
+        remarks.append(language.say("groups-masked"))
     table = _groups(edition, shown, language)
-    repeated = shown["by"].duplicated().tolist()
-    by, *others = table.columns
-    by = replace(by, values=["" if again else name for name, again in zip(by.values, repeated, strict=True)])
-    return Table([by, *others], [*table.remarks, *remarks])
+    by, group, *others = table.columns
+    periods = [] if is_one_week(rows) else [_periods(shown, language)]
+    by, *periods = (_once(column, shown["by"]) for column in (by, *periods))
+    return Table([by, *periods, group, *others], [*table.remarks, *remarks])
+
+
+def is_one_week(groups: pd.DataFrame) -> bool:
+    """Tells whether all these rows of groups are of the same single week."""
+    return groups.index.nunique() == 1 and bool(np.all(groups.get("weeks", 1) == 1))
 
 
 def all_groups(edition: Edition, language: Language) -> Table:
+    """The workbook's: every group in every week, or in every sum of weeks."""
     rows = rounded_rows(edition.groups).sort_index(ascending=False, kind="stable")
     table = _groups(edition, rows, language)
-    return replace(table, columns=[*_dates(rows, language), *table.columns])
+    when = _dates(rows, language) if np.all(rows.get("weeks", 1) == 1) else [_periods(rows, language)]
+    return replace(table, columns=[*when, *table.columns])
+
+
+def group_names(edition: Edition, rows: pd.DataFrame, language: Language) -> list[str]:
+    """Returns what readers call the group of each row."""
+    pairs = zip(rows["by"], rows["group"], strict=True)
+    return [notices.group_name(edition, code, language, by) for by, code in pairs]
 
 
 def _groups(edition: Edition, rows: pd.DataFrame, language: Language) -> Table:
-    say, pairs = language.say, zip(rows["by"], rows["group"], strict=True)
-    names = [notices.group_name(edition, code, language, by) for by, code in pairs]
+    say, rows = language.say, rows.assign(unusable="")
     columns = [
         Column("by", say("by"), [_capital(language.term("column", by)) for by in rows["by"]], words=True),
-        Column("group", say("group-column"), names, words=True),
-        *_estimate(edition, rows.assign(unusable=""), language, revisions=False),
+        Column("group", say("group-column"), group_names(edition, rows, language), words=True),
+        *_estimate(edition, rows, language, revisions=False),
         *_expected(rows, language),
     ]
     return Table(columns, [say("groups-sum")])
+
+
+def _periods(rows: pd.DataFrame, language: Language) -> Column:
+    firsts = rows.index - rows.get("weeks", 1) + 1
+    ends = (dict.fromkeys(pair) for pair in zip(map(int, firsts), rows.index, strict=True))
+    return Column(
+        "weeks", language.say("weeks-column"), ["–".join(map(language.week, one)) for one in ends], words=True
+    )
+
+
+def _once(column: Column, by: pd.Series) -> Column:
+    """Leaves out a value that repeats the one above it within the same column of groups."""
+    values = pd.Series(column.values)
+    repeated = (values == values.shift()) & by.duplicated().to_numpy()
+    return replace(column, values=values.mask(repeated, "").tolist())
 
 
 def revisions(edition: Edition, language: Language) -> Table:
@@ -179,7 +213,9 @@ def _estimate(
 ) -> list[Column]:
     say, interval = language.say, language.say("interval", level=edition.level)
     shown = rows[["estimate", "lower", "upper"]].astype(object).mask(rows["unusable"] != "", NOT_USABLE)
-    revised = (printed.revised(edition).reindex(rows.index, fill_value=0) != 0).tolist() if revisions else []
+    # In the offices' key, r marks a corrected figure, and not the usual revision of a provisional one.
+    is_marked = revisions and edition.correction is not None
+    revised = (printed.revised(edition).reindex(rows.index, fill_value=0) != 0).tolist() if is_marked else []
     return [
         Column(
             "estimate",
@@ -193,23 +229,43 @@ def _estimate(
     ]
 
 
+def _rate(rows: pd.DataFrame, language: Language) -> list[Column]:
+    if "rate" not in rows:
+        return []
+    rates = rows["rate"].astype(object).mask(rows["unusable"] != "", NOT_USABLE)
+    return [Column("rate", language.say("rate"), _filled(rates, rows), digits=1)]
+
+
+def assessments(rows: pd.DataFrame, language: Language) -> pd.Series:
+    """Words each row's verdict. A raised one has its grade instead, where the record holds that."""
+    verdicts = rows["verdict"].map(partial(language.term, "verdict"), na_action="ignore")
+    if "grade" not in rows:
+        return verdicts
+    return verdicts.mask(rows["grade"].notna(), rows["grade"].map(partial(language.term, "grade")).to_numpy())
+
+
 def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
     if "verdict" not in rows or rows["verdict"].isna().all():
         return []
-    say, absent = language.say, [MASKED if pd.isna(value) else NO_VALUE for value in rows["estimate"]]
-
-    def filled(values: pd.Series) -> list[Any]:
-        return [sign if pd.isna(value) else value for value, sign in zip(values, absent, strict=True)]
-
-    verdicts = rows["verdict"].map(lambda verdict: language.term("verdict", verdict), na_action="ignore")
+    say, percent = (
+        language.say,
+        rows["excess_percent"].astype(object).mask(rows["unusable"] != "", NOT_USABLE),
+    )
     return [
-        Column("expected", say("expected"), filled(rows["expected"])),
+        Column("expected", say("expected"), _filled(rows["expected"], rows)),
         *(
-            Column(f"usual-{end}", say(end), filled(rows[f"band_{end}"]), say("band"))
+            Column(f"usual-{end}", say(end), _filled(rows[f"band_{end}"], rows), say("band"))
             for end in ("lower", "upper")
         ),
-        Column("verdict", say("verdict-column"), filled(verdicts)),
+        Column("percent", say("percent"), _filled(percent, rows), signed=True),
+        Column("verdict", say("verdict-column"), _filled(assessments(rows, language), rows)),
     ]
+
+
+def _filled(values: pd.Series, rows: pd.DataFrame) -> list[Any]:
+    """Puts a sign for each missing value: it is masked if the row's estimate is, and else there is none."""
+    signs = [MASKED if pd.isna(estimate) else NO_VALUE for estimate in rows["estimate"]]
+    return [sign if pd.isna(value) else value for value, sign in zip(values, signs, strict=True)]
 
 
 def _capital(name: str) -> str:
