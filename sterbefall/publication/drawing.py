@@ -85,7 +85,7 @@ def whole_numbers(most: int = 7) -> MaxNLocator:
 
 
 def week_axis(axes: Axes, language: Language) -> None:
-    """Label the weeks on the x axis, once all is drawn. The newest has a tick, and each year is named once."""
+    """Label the weeks on the x axis, once all is drawn. The newest has a tick, and each year one name."""
     left, right = axes.get_xlim()
     shown = range(int(left) + 1, int(min(right, axes.dataLim.x1)) + 1)
     room = 10 if is_narrow(axes) else 27 if len(shown) <= 27 else 20
@@ -127,8 +127,8 @@ def legend(axes: Axes) -> int:
 def stack(first: Axes, headroom: int = 0) -> None:
     """Call it last. It lays out panels one above the other, with the legend of the `first` below them.
 
-    With `headroom`, each has that many free lines above it and keeps its own x labels. matplotlib's own layout would take
-    as long as all the drawing.
+    With `headroom`, each has that many free lines above it and keeps its own x labels.
+    matplotlib's own layout would take as long as all the drawing.
     """
     figure = cast(Figure, first.figure)
     (width, height), panels = figure.get_size_inches(), figure.axes

@@ -20,7 +20,7 @@ from sterbefall.publication.render.content import OPENING, address
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.render.markup import html
 from sterbefall.publication.render.renderer import built_in_templates
-from sterbefall.publication.weekly import bulletin, notices, printed, table_rows
+from sterbefall.publication.weekly import bulletin, lead, notices, printed, table_rows
 
 language, say = wording.GERMAN, wording.GERMAN.say
 _PAGE = """<!DOCTYPE html>
@@ -97,7 +97,7 @@ def _from_record(edition: Edition, imprint: Imprint, folder: Path | None) -> lis
     german = language.with_units(imprint.unit)
     headline = html(bulletin.verdict(edition, german))
     # A record of the first release has too little for key points.
-    points = [] if edition.reported.empty else bulletin.texts(edition, german)["points"]
+    points = [] if edition.reported.empty else bulletin.points(edition, german)
     items = "".join(f"<li>{html(point)}</li>" for point in [*points, *notices.notices(edition, german)])
     parts = [f'<div class="lead"><p>{headline}</p>{items and f"<ul>{items}</ul>"}</div>']
     if svg := _read(folder, "figure-summary.svg"):
@@ -142,7 +142,7 @@ def _estimates(edition: Edition) -> pd.Series:
 
 
 def _known_now(newest: Edition) -> dict[int, str]:
-    """Returns what each week is now thought to be. The count of a withheld week is incomplete, and is no answer."""
+    """Returns what each week is now thought to be. A withheld week has only an incomplete count, so none."""
     counts = newest.reported[newest.reported.index < newest.curve.index[0]]
     older = {} if newest.older.empty else rounding.printed(newest.older)["estimate"]
     numbers = {week: language.number(value) for week, value in {**counts, **older}.items()}
@@ -163,7 +163,7 @@ def _cells(entry: Entry, now: dict[int, str]) -> list[str]:
         language.week(first.index[-1]),
         first.iloc[-1],
         now.get(first.index[-1], NO_VALUE),
-        f"{language.week(judged)}: {table_rows.assessments(printed.estimates(edition), language)[judged]}"
+        f"{language.week(judged)}: {lead.graded(printed.estimates(edition).loc[judged], language)}"
         if judged
         else NO_VALUE,
         " · ".join(_links(entry, language.terms("archive.file"), entry.folder)),

@@ -145,7 +145,7 @@ def test_a_week_that_rests_on_earlier_weeks_gets_no_all_clear_and_no_probability
     assert found.table["verdict"].tolist() == ["not-raised"] * 9 + ["too-early"]
     assert found.judged["iso_week"] == "2020-W02"
     assert said(found)["excess"].startswith("In der Kalenderwoche 2/2020")
-    assert cells(as_edition(found), GERMAN).iloc[-1].tolist()[-2:] == ["×", "noch offen"]
+    assert cells(as_edition(found), GERMAN).iloc[-1].tolist()[-2:] == ["x", "noch offen"]
     raised = section(seen=slow(), newest=900)
     assert raised.judged["iso_week"] == "2020-W03"
     assert "vor allem auf dem Verlauf der Vorwochen" in said(raised)["excess"]

@@ -171,7 +171,19 @@ def test_the_workbook_has_the_printed_numbers_as_numbers(page):
 def test_too_many_groups_are_left_to_the_workbook():
     shown = table_rows.groups(simulated_edition(1, groups=26), GERMAN)
     assert len(shown.columns[0].values) == 2
-    assert "nach Bezirk stehen in der Excel-Mappe" in shown.key(GERMAN)
+    assert "Gruppen (Bezirk) stehen in der Excel-Mappe" in shown.key(GERMAN)
+
+
+def test_r_marks_a_corrected_figure_and_no_usual_revision(edition):
+    def marked(one):
+        columns = {column.key: column.cells(GERMAN) for column in table_rows.weeks(one, GERMAN).columns}
+        pairs = list(zip(columns["estimate"], columns["previous"], strict=True))
+        moved = [before not in ("x", now.removeprefix("r\xa0")) for now, before in pairs]
+        return [now.startswith("r") for now, _ in pairs], moved
+
+    signs, moved = marked(edition)
+    assert (any(signs), any(moved)) == (False, True)
+    assert marked(replace(edition, correction=Correction(1))) == (moved, moved)
 
 
 def test_old_templates_print_true_text_beside_the_new_documents(edition, tmp_path, site):
@@ -205,6 +217,7 @@ def test_the_index_links_what_there_is(index):
         "2021-01-12/weekly.html",
         "2021-01-12/weekly.pdf",
         "2021-01-12-correction-1/weekly.html",
+        "latest/weekly.html",
         "figures.csv",
     }
     assert index.index("1. Korrektur") < index.index("durch eine Korrektur ersetzt")

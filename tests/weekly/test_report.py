@@ -68,7 +68,7 @@ def test_table_csv_and_record_hold_the_numbers_of_nowcast(page, nowcast, registe
     expected = printed(nowcast)[columns].map(german)
     assert [row[2:-1] for row in page.rows("results")] == expected[::-1].to_numpy().tolist()
     beside = [row[-1] for row in page.rows("results")[::-1]]
-    assert beside[-1] == "×"
+    assert beside[-1] == "x"
     assert (
         abs(berlin - list(map(int, beside[:-1]))) <= (nowcast["upper"] - nowcast["lower"])[:-1] / 20 + 0.5
     ).all()

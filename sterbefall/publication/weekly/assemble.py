@@ -88,10 +88,10 @@ def assemble(edition: Edition, language: Language) -> Content:
 
 def _group_captions(edition: Edition, language: Language) -> dict[str, str]:
     rows, count, most = printed.groups(edition), len(group_figure.raised(edition)), group_figure.MOST_PANELS
-    table = "groups-caption" if table_rows.is_one_week(rows) else "groups-caption-sums"
+    table = "groups-caption" if table_rows.is_one_period(rows) else "groups-caption-sums"
     figure = "raised-caption" if count <= most else "raised-caption-most"
     return {
-        "groups-caption": language.say(table, week=rows.index[0]),
+        "groups-caption": language.say(table, week=printed.periods(rows)[0]),
         "raised-caption": language.say(figure, count=count, most=most),
     }
 
@@ -132,7 +132,7 @@ def _facts(edition: Edition) -> dict[str, bool]:
         **{
             f"{part}-withheld": True
             for note in edition.notes
-            if note.kind == "masked-derived"
+            if note.kind in ("masked-derived", "withheld")
             for part in cast(list, note.facts["parts"])
         },
     }

@@ -53,7 +53,7 @@ def cells(edition: Edition, language: Language) -> pd.DataFrame:
             "interval": _bounds(row, "excess", language),
             "percent": _signed(row["excess_percent"], language),
             "chance": _chance(row["probability_above"], language),
-            "verdict": language.term("verdict", row["verdict"]),
+            "verdict": lead.graded(row, language),
         }
         for week, row in rows.iterrows()
     ]

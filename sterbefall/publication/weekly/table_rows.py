@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from sterbefall.language.formats import MASKED
 from sterbefall.nowcasting.estimate import MAX_LAG
 from sterbefall.publication.html_table import ESTIMATED, NO_VALUE, NOT_USABLE, PROVISIONAL, Column, Table
 from sterbefall.publication.rounding import printed as rounded_rows
-from sterbefall.publication.weekly import excess_section, notices, printed
+from sterbefall.publication.weekly import excess_section, lead, notices, printed
 
 _FROM_THE_ESTIMATE = ["estimate", "excess", "interval", "percent", "chance"]
 _MOST_GROUPS = 24  # rows, so that the bulletin keeps to its two pages
@@ -52,7 +51,6 @@ def deviations(edition: Edition, language: Language) -> Table:
     """The article's table of expected deaths, whose cells come as words."""
     cells = excess_section.cells(edition, language)[::-1]
     rows = printed.estimates(edition).loc[cells.index]
-    cells["verdict"] = assessments(rows, language)
     cells.loc[rows["estimate"].isna(), _FROM_THE_ESTIMATE] = MASKED
     cells.loc[rows["unusable"] != "", _FROM_THE_ESTIMATE] = NOT_USABLE
     week, estimate, *others = (
@@ -92,14 +90,14 @@ def groups(edition: Edition, language: Language) -> Table:
         remarks.append(language.say("groups-masked"))
     table = _groups(edition, shown, language)
     by, group, *others = table.columns
-    periods = [] if is_one_week(rows) else [_periods(shown, language)]
+    periods = [] if is_one_period(printed.groups(edition)) else [_periods(shown, language)]
     by, *periods = (_once(column, shown["by"]) for column in (by, *periods))
     return Table([by, *periods, group, *others], [*table.remarks, *remarks])
 
 
-def is_one_week(groups: pd.DataFrame) -> bool:
-    """Tells whether all these rows of groups are of the same single week."""
-    return groups.index.nunique() == 1 and bool(np.all(groups.get("weeks", 1) == 1))
+def is_one_period(groups: pd.DataFrame) -> bool:
+    """Tells whether all these rows of groups stand for the same weeks."""
+    return len(set(printed.periods(groups))) == 1
 
 
 def all_groups(edition: Edition, language: Language) -> Table:
@@ -128,11 +126,9 @@ def _groups(edition: Edition, rows: pd.DataFrame, language: Language) -> Table:
 
 
 def _periods(rows: pd.DataFrame, language: Language) -> Column:
-    firsts = rows.index - rows.get("weeks", 1) + 1
-    ends = (dict.fromkeys(pair) for pair in zip(map(int, firsts), rows.index, strict=True))
-    return Column(
-        "weeks", language.say("weeks-column"), ["–".join(map(language.week, one)) for one in ends], words=True
-    )
+    ends = (dict.fromkeys([period[0], period[-1]]) for period in printed.periods(rows))
+    named = ["–".join(map(language.week, pair)) for pair in ends]
+    return Column("weeks", language.say("weeks-column"), named, words=True)
 
 
 def _once(column: Column, by: pd.Series) -> Column:
@@ -236,14 +232,6 @@ def _rate(rows: pd.DataFrame, language: Language) -> list[Column]:
     return [Column("rate", language.say("rate"), _filled(rates, rows), digits=1)]
 
 
-def assessments(rows: pd.DataFrame, language: Language) -> pd.Series:
-    """Words each row's verdict. A raised one has its grade instead, where the record holds that."""
-    verdicts = rows["verdict"].map(partial(language.term, "verdict"), na_action="ignore")
-    if "grade" not in rows:
-        return verdicts
-    return verdicts.mask(rows["grade"].notna(), rows["grade"].map(partial(language.term, "grade")).to_numpy())
-
-
 def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
     if "verdict" not in rows or rows["verdict"].isna().all():
         return []
@@ -251,6 +239,7 @@ def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
         language.say,
         rows["excess_percent"].astype(object).mask(rows["unusable"] != "", NOT_USABLE),
     )
+    verdicts = rows.apply(lead.graded, axis=1, language=language).where(rows["verdict"].notna())
     return [
         Column("expected", say("expected"), _filled(rows["expected"], rows)),
         *(
@@ -258,7 +247,7 @@ def _expected(rows: pd.DataFrame, language: Language) -> list[Column]:
             for end in ("lower", "upper")
         ),
         Column("percent", say("percent"), _filled(percent, rows), signed=True),
-        Column("verdict", say("verdict-column"), _filled(assessments(rows, language), rows)),
+        Column("verdict", say("verdict-column"), _filled(verdicts, rows)),
     ]
 
 
