@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 import sterbefall
+from sterbefall.edition.excess import LeftOut
 from sterbefall.edition.masking import mask
 from sterbefall.edition.record import from_json, to_json
 from sterbefall.notes import Note, sentences
@@ -24,6 +25,7 @@ PRINTED = [kind for kind, entry in ENTRIES.items() if entry.place != "none"]
 FACTS = {
     **dict.fromkeys(["since", "last", "first", "newest_report", "tuned", "date"], "2022-06-06"),
     **dict.fromkeys(["last_lag", "observed_delay", "max_delay", "days", "below", "of"], 14),
+    **dict.fromkeys(["value", "minimum", "length"], 12),
     "districts": ["A", "B"],
     "week": "2020-W53",
     "weeks": ["2022-W01", "2022-W02"],
@@ -48,6 +50,13 @@ FACTS = {
     "series": "icu",
 }
 OWN_FACTS = {
+    "level-undecided": {
+        "subject": "The deaths",
+        "year": 2021,
+        "is_higher": True,
+        "passing": 9000,
+        "lasting": 12000,
+    },
     "catch-up": {"weeks": 13},
     "lost-delivery": {"weeks": 3},
     "stepwise-search": {"districts": 40},
@@ -113,7 +122,7 @@ def test_a_printed_note_is_public_and_has_the_same_numbers_in_both_languages(kin
         ("missing-delivery", {"districts": [], "since": "2022-06-06"}, "Seit dem 6. Juni 2022 sind keine"),
         ("missing-delivery", {"districts": [], "since": "2022-06-06", "reports": 0}, "sind keine Meldungen"),
         ("missing-delivery", {"districts": [], "since": "2022-06-06", "reports": None}, "nur vereinzelte"),
-        ("missing-delivery", {"districts": ["A"], "since": "2022-06-06"}, "aus dem Bezirk A keine"),
+        ("missing-delivery", {"districts": ["A"], "since": "2022-06-06"}, "aus dem Gebiet A keine"),
         ("missing-delivery", {"districts": ["A", "B"], "since": "2022-06-06"}, "den Bezirken A und B"),
         (
             "catch-up",
@@ -185,11 +194,26 @@ def test_private_facts_reach_neither_the_record_nor_the_table():
     assert all("SECRET" in note.text for note in public.notes[:2])  # for the terminal
     record = to_json(public)
     assert not re.search("SECRET|987,?654", record)
-    assert json.loads(record)["notes"][0] == {"kind": "total-rows"}
+    assert json.loads(record)["notes"][0] == {
+        "kind": "total-rows",
+        "text": "[total-rows]",
+        "facts": {},
+        "lags": None,
+    }
     assert set(public.table["note"]) == {
         "[total-rows] Faulty rows of the input were left out of all figures (12)."
     }
     assert to_json(from_json(record)) == record
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind, entry in ENTRIES.items() if entry.public and "{message}" in entry.terminal]
+)
+def test_a_quoted_error_is_for_the_terminal_alone(kind):
+    note = Note(kind, FACTS | {"message": "C:/SECRET.csv has 2 deaths."})
+    record = to_json(mask(replace(simulated_edition(3), notes=(note,), excess=LeftOut(None, (note,)))))
+    assert ("SECRET" in note.text, "SECRET" in record, kind in record) == (True, False, True)
+    assert from_json(record).excess.notes[0].kind == kind
 
 
 def test_a_stored_note_keeps_its_text_though_the_catalogue_lacks_its_kind_or_facts():

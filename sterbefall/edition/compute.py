@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -15,9 +16,10 @@ from sterbefall.edition.accuracy import back_test, measure
 from sterbefall.edition.band import year_of
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess, LeftOut, assess
-from sterbefall.edition.groups import Grouping, group_table, split
+from sterbefall.edition.groups import Grouping, split, with_groups
 from sterbefall.edition.illustration import SHOWN, illustrate
 from sterbefall.edition.masking import LOWEST_THRESHOLD
+from sterbefall.edition.masking.stand_ins import protect_history, protect_register
 from sterbefall.edition.verdict import averaged_weeks, rests_on_earlier
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
@@ -57,12 +59,21 @@ def compute(
     grouping: Grouping | None = None,
     mask_below: int = LOWEST_THRESHOLD,
     cache: Cache | None = None,
+    last: Edition | None = None,
     **baseline: Unpack[BaselineInputs],
 ) -> Edition:
-    """Computes an edition: nowcast, excess deaths, groups and back-test. It is not yet masked."""
+    """Computes an edition: nowcast, excess deaths, groups and back-test. It is not yet masked.
+
+    All of it rests on stand-ins for the small counts, and its groups are pooled as in the `last` edition.
+    """
     day, date_notes = choose_as_of(register, as_of)
-    by_group = split(register, grouping or Grouping())
-    nowcaster = Nowcaster(register, options, cache)
+    true = nowcaster = Nowcaster(register, options, cache)
+    protected = protect_register(register, true.triangle(day), mask_below)
+    if protected is not register:
+        nowcaster = Nowcaster(protected, options, cache)
+    if history := baseline.get("history"):
+        baseline["history"] = protect_history(history, true.triangle(day), mask_below)
+    by_group = split(protected, grouping or Grouping())
     main = nowcaster.estimate(day, method)
     edition, triangle = current(nowcaster, main, baseline), main.triangle
     with ThreadPoolExecutor(1) as second_core:  # the Berlin method's search runs outside the interpreter
@@ -72,19 +83,21 @@ def compute(
     parameters = (berlin or main).parameters
     end, speed = next_reporting_day(register), shares_within(triangle, (1, 4))
     accuracy, refused = measure({method: own, **replays}, triangle)
-    return replace(
+    table_of = partial(_table, berlin=berlin, level=options.level, simulated=register.origin.simulated)
+    edition = replace(
         edition,
-        table=_table(main, berlin, options.level, register.origin.simulated),
+        table=table_of(main),
+        true_table=None if nowcaster is true else table_of(true.estimate(day, method)),
         parameters=parameters,
         accuracy=accuracy,
-        notes=(*register.notes, *date_notes, *edition.notes, *berlin_notes, *edition.excess.notes, *refused),
-        earlier=_reported_on(nowcaster, [day - 7 * distance for distance in _EARLIER], triangle),
-        later=_reported_on(nowcaster, [end], triangle) if weeks.week_of(end) > weeks.week_of(day) else {},
+        notes=(*protected.notes, *date_notes, *edition.notes, *berlin_notes, *edition.excess.notes, *refused),
+        earlier=_reported_on(true, [day - 7 * distance for distance in _EARLIER], triangle),
+        later=_reported_on(true, [end], triangle) if weeks.week_of(end) > weeks.week_of(day) else {},
         speed={"shares": speed[0].tolist(), "first": speed[1][0], "last": speed[1][-1]} if speed else None,
         illustration=illustrate(triangle, parameters, mask_below),
-        groups=group_table(nowcaster, main, by_group, baseline),
         names=grouping.names if grouping else {},
     )
+    return with_groups(edition, nowcaster, main, by_group, baseline, mask_below, last)
 
 
 def current(nowcaster: Nowcaster, main: Estimate, baseline: BaselineInputs) -> Edition:

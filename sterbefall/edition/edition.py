@@ -3,7 +3,7 @@
 Series and frames "by week" have the weeks of weeks.py as index.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,26 @@ class Correction:
 
     number: int  # 1 for the first correction of its data date
     reason: str = ""  # in the office's words, if it gave any
+
+
+@dataclass(frozen=True)
+class Pooling:
+    """Says how the groups of one column are published. A project keeps it from edition to edition."""
+
+    below: int  # the threshold that it was made for
+    weeks: int  # in a period
+    pools: Mapping[str, list[str]]  # by the published code, the codes of its members
+    since: str = ""  # the ISO week before which no period may begin, since those came out in another form
+    # By period: the deaths in its unmasked weeks when its rows were last brought up to date.
+    counted: Mapping[str, int] = field(default_factory=dict)
+
+    def pool_of(self, code: str) -> str:
+        """Returns the code under which a group is published. One that no pool lists joins the last pool."""
+        return next((pool for pool, members in self.pools.items() if code in members), list(self.pools)[-1])
+
+    def unlisted(self, codes: Iterable[str]) -> list[str]:
+        """Returns those of the codes that no pool lists."""
+        return [code for code in codes if code not in self.pools[self.pool_of(code)]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +89,8 @@ class Edition:
     counted_until: int | None = None  # the last day whose reports count
     # The newest week less the one before: estimate, and from joint draws lower, upper and probability_up.
     change: Mapping[str, float] | None = None
-    # A row for each column `by`, `group` and week: week, iso_week, lag, estimate, lower, upper, `masked`,
-    # and the columns of the excess table where the group has a band.
+    # A row for each column `by`, `group` and period: the `week` and `lag` at which that ends, iso_week, its
+    # length in `weeks` (0.2.0 lacks it), estimate, lower, upper, `masked`, and the excess if it has a band.
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
     mask_below: int | None = None  # counts from 1 up to this one, without it, are masked
     names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column, then code
@@ -84,6 +104,13 @@ class Edition:
     inhabitants: float | None = None  # of the whole area, for rates
     # Like `change`, for the newest week that stands on its own reports, whose `lag` it also has.
     own_change: Mapping[str, float] | None = None
+    pooling: Mapping[str, Pooling] = field(default_factory=dict)  # by column
+    true_table: pd.DataFrame | None = None  # where `table` rests on stand-ins. `mask` takes it away
+
+    @property
+    def own_table(self) -> pd.DataFrame:
+        """Returns, before masking, the table for the office itself. Its numbers are those of `nowcast`."""
+        return self.table if self.true_table is None else self.true_table
 
     @property
     def simulated(self) -> bool:

@@ -42,27 +42,30 @@ class Illustration:
         return self.slope * self.arrived + self.intercept
 
     def gives_away(self, below: int) -> bool:
-        """Returns whether its line rests on a count that is masked, which slope and intercept would let one
-        find.
-        """
-        used = np.append(self.counts.loc[self.window_weeks, ["best", "reported"]], self.arrived)
-        return bool(((used != 0) & (np.abs(used) < below)).any())
+        """Returns whether it has a small count of some districts, or its line rests on a small total."""
+        everyone, best, single = (self.counts[name] for name in EARLY)
+        # Their differences are counts too: those of the other districts.
+        others = everyone - (best if self.single in self.best else best + single)
+        parts = [everyone, best, single, everyone - best, everyone - single, others]
+        parts += [best - single] if self.single in self.best else []
+        counts = pd.concat([*parts, self.counts.loc[self.window_weeks, "reported"]])
+        return bool((counts.abs().between(1, below - 1)).any() or 0 < abs(self.arrived) < below)
 
 
 def illustrate(triangle: Triangle, parameters: Parameters | None, mask_below: int) -> Illustration | None:
-    """Picks the newest week whose regression can be shown, or else an example with a fixed window."""
+    """Picks the newest week's regression that can be shown and rises, or an example with a fixed window."""
     rules = parameters.rules if parameters else ()
     used = [
         (rule.lag, rule.window, rule.offset, True) for rule in rules if rule.estimator != "moving-average"
     ]
-    shown = None
+    found = []
     for lag, window, offset, is_used in [*used, *_examples(triangle)]:
         is_estimated = lag < triangle.max_delay and triangle.reported[-1 - lag] != 0
         if is_estimated and (fit := fit_regression(triangle, lag, window, offset)):
-            shown = _illustration(triangle, lag, offset, fit, is_used)
-            if not shown.gives_away(mask_below):
-                break
-    return shown
+            found.append(shown := _illustration(triangle, lag, offset, fit, is_used))
+            if shown.slope > 0 and not shown.gives_away(mask_below):
+                return shown
+    return min(found, key=lambda shown: shown.gives_away(mask_below), default=None)
 
 
 def _illustration(triangle: Triangle, lag: int, offset: int, fit: Regression, is_used: bool) -> Illustration:

@@ -12,7 +12,7 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.edition import excess
 from sterbefall.edition.accuracy import Accuracy
-from sterbefall.edition.edition import Correction, Edition, Revisions
+from sterbefall.edition.edition import Correction, Edition, Pooling, Revisions
 from sterbefall.edition.illustration import Illustration
 from sterbefall.edition.json_tables import by_week, from_rows, from_weeks, to_rows
 from sterbefall.errors import InputError
@@ -50,7 +50,7 @@ def to_json(edition: Edition) -> str:
         "table": to_rows(edition.table),
         "accuracy": edition.accuracy and _accuracy(edition.accuracy),
         "excess": excess.to_record(edition.excess),
-        "notes": [_note(note) for note in edition.notes],
+        "notes": [_note(note) for note in edition.notes if not note.entry.secret],
         "reported": by_week(edition.reported),
         "earlier": {_date(day): by_week(counts) for day, counts in edition.earlier.items()},
         "later": {_date(day): by_week(counts) for day, counts in edition.later.items()},
@@ -58,6 +58,7 @@ def to_json(edition: Edition) -> str:
         **{name: (day := getattr(edition, name)) and _date(day) for name in _DAYS},
         **{name: to_rows(getattr(edition, name)) for name in _TABLES},
         "names": edition.names,
+        "pooling": {column: asdict(pooling) for column, pooling in edition.pooling.items()},
         "editor_note": edition.editor_note,
         "revisions": edition.revisions and _revisions(edition.revisions),
         "forced": [_note(note) for note in edition.forced],
@@ -120,6 +121,7 @@ def _edition(record: dict[str, Any]) -> Edition:
         **{name: record.get(name) and _day(record[name]) for name in _DAYS},  # type: ignore[arg-type]
         **{name: from_rows(record.get(name, [])) for name in _TABLES},
         names=record.get("names", {}),
+        pooling={column: Pooling(**fields) for column, fields in record.get("pooling", {}).items()},
         editor_note=record.get("editor_note", ""),
         revisions=revised and Revisions(_day(revised["as_of"]), from_rows(revised["weeks"])),
         forced=tuple(map(_read_note, record.get("forced", []))),

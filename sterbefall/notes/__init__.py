@@ -24,7 +24,7 @@ class Note:
     def __post_init__(self) -> None:
         text = self.stored_text
         if text is None:
-            text = TERMINAL.fill(f"{self.entry.terminal} {self.entry.advice}".rstrip(), **self.facts)
+            text = TERMINAL.fill(f"{self.entry.terminal} {self.entry.advice}", **self.facts).strip()
         object.__setattr__(self, "text", text)
 
     @property
@@ -50,7 +50,11 @@ class Note:
         if not self.entry.public:
             return Note(self.kind, stored_text=f"[{self.kind}]")
         facts = {name: fact for name, fact in self.facts.items() if name not in self.entry.private_facts}
-        return self._in_english(facts) if self.entry.private_facts else self
+        if self.entry.private_facts:
+            return self._in_english(facts)
+        if facts.get("message") and self.stored_text is None:  # an error may quote a path, a cell or a count
+            return replace(self, facts={**facts, "message": ""})
+        return self
 
     def _in_english(self, facts: Mapping[str, Any]) -> "Note":
         return replace(self, facts=facts, stored_text=PLAIN_ENGLISH.fill(self.entry.en, **facts))

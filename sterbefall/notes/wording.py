@@ -38,6 +38,7 @@ class Entry:
     rank: int = 0  # within its place, the lowest comes first
     counts: Sequence[str] = ()  # the facts that count deaths, and so are masked when they are small
     private_facts: Sequence[str] = ()  # for the terminal alone; public files then get the English wording
+    secret: bool = False  # even its kind would say something of a death, so the record leaves it out
     doubt: bool = False  # a count depends on the reader's guess, so the gate holds the edition back
 
 

@@ -91,7 +91,11 @@ def read_inputs(options: EditionOptions) -> Nowcaster:
 
 
 def compute_edition(
-    options: EditionOptions, inputs: Nowcaster, as_of: weeks.DateLike | None, cache: Cache | None = None
+    options: EditionOptions,
+    inputs: Nowcaster,
+    as_of: weeks.DateLike | None,
+    cache: Cache | None = None,
+    last: Edition | None = None,
 ) -> Edition:
     """Computes the edition from what `read_inputs` has read. It is not yet masked."""
     register, nowcast = inputs.register, inputs.options
@@ -107,6 +111,7 @@ def compute_edition(
         grouping=_grouping(options),
         mask_below=options.mask_below,
         cache=cache,
+        last=last,
         **baseline,
     )
     reading = {key: value for key, value in options.reading.items() if value}

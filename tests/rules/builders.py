@@ -94,8 +94,8 @@ def edition(counts=None, estimates=None, usual=100, as_of=TUESDAY, **parts):
     return replace(full_edition(), **fields)
 
 
-def groups(estimates, usual=None):
-    """Districts in the weeks at lags 1 and 0. `estimates` are those of lag 1, and `usual` those of lag 0."""
+def groups(estimates):
+    """Settled districts in the weeks at lags 1 and 0. `estimates` are those of lag 1."""
     rows = [
         {
             "by": "district",
@@ -105,8 +105,9 @@ def groups(estimates, usual=None):
             "lag": lag,
             **dict.fromkeys(("estimate", "lower", "upper"), float(estimate)),
             "masked": False,
+            "weeks": 1,
         }
-        for lag, week in ((1, estimates), (0, usual or dict.fromkeys(estimates, 100)))
+        for lag, week in ((1, estimates), (0, dict.fromkeys(estimates, 100)))
         for name, estimate in week.items()
     ]
     return pd.DataFrame(rows)

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sterbefall.edition.edition import Pooling
 from sterbefall.edition.masking import mask
-from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
-from sterbefall.nowcasting.estimate import QUANTILES
 from tests.rules.builders import (
     LAST,
     TUESDAY,
@@ -35,11 +34,6 @@ def blanks(row):
 
 def with_band(plain, usual=100):
     return replace(plain, excess=band(plain.table, plain.reported, usual))
-
-
-def tuned(mse=1.0, bias=0.0):
-    """The estimate at lag 2 is a mean of the weeks at lags 12 to 15."""
-    return Parameters(TUESDAY, 52, ("A",), (Rule(2, "moving-average", 4, 12, mse, bias, 30),))
 
 
 @around_the_threshold
@@ -104,8 +98,8 @@ def test_the_excess_is_masked_with_its_estimate(figures, expected):
     assert blanks(public.table.iloc[-1][columns]) == expected
 
 
-@pytest.mark.parametrize(("top", "verdict"), [(2, "too-early"), (3, "not-raised")])
-def test_a_verdict_is_withheld_where_the_band_would_tell_a_masked_count(top, verdict):
+@pytest.mark.parametrize(("top", "verdict"), [(1, "too-early"), (2, "not-raised")])
+def test_a_verdict_is_withheld_where_a_masked_count_could_lie_above_the_band(top, verdict):
     plain = with_band(edition({4: 1}))
     table = plain.excess.table.assign(band_upper=top, verdict="not-raised")
     public = mask(replace(plain, excess=replace(plain.excess, table=table))).excess
@@ -113,147 +107,99 @@ def test_a_verdict_is_withheld_where_the_band_would_tell_a_masked_count(top, ver
 
 
 @around_the_threshold
-def test_the_median_of_earlier_years_is_left_out_with_a_masked_term(below, count, is_masked):
+def test_small_counts_of_earlier_years_are_masked(below, count, is_masked):
     public = mask(with_band(edition({52: count})), below).excess
     assert np.isnan(public.course.loc[LAST, "before_1"]) == is_masked
-    assert public.table["median"].isna().tolist() == [False] * 10 + [is_masked]
 
 
 @pytest.mark.parametrize(
-    ("lag", "count", "change", "four_weeks"),
-    [
-        (0, 3, SUM, SUM),
-        (0, 2, None, None),
-        (1, 2, None, None),
-        (2, 2, SUM, None),
-        (3, 2, SUM, None),
-        (4, 2, SUM, SUM),
-    ],
+    ("masked_weeks", "left_out"),
+    [(5, []), (6, ["accuracy", "speed"]), (41, ["accuracy", "speed"]), (42, ["accuracy", "speed", "sums"])],
 )
-def test_sums_are_left_out_with_a_masked_term(lag, count, change, four_weeks):
-    public = mask(edition({lag: count}, change=SUM, four_weeks=SUM))
-    assert (public.change, public.four_weeks) == (change, four_weeks)
+def test_what_would_rest_on_too_many_stand_ins_is_left_out(masked_weeks, left_out):
+    parts = {"accuracy": full_edition().accuracy, "speed": {"shares": [0.5]}, "four_weeks": SUM}
+    plain = edition(dict.fromkeys(range(masked_weeks), 2), groups=groups({"A": 9, "B": 9}), **parts)
+    public = mask(plain)
+    gone = [name for name in parts if getattr(public, name) is None]
+    assert gone == ["four_weeks" if name == "sums" else name for name in left_out]
+    assert public.groups.empty == ("sums" in left_out)
+    assert [one.facts["parts"] for one in public.notes if one.kind == "masked-derived"] == [left_out] * any(
+        gone
+    )
 
 
-def test_sums_stay_if_only_the_reported_part_of_a_week_is_small():
-    public = mask(edition({0: 2}, {0: (2, 3, 9)}, change=SUM, four_weeks=SUM))
-    assert (public.change, public.four_weeks) == (SUM, SUM)
-
-
-@pytest.mark.parametrize(
-    ("lag", "count", "stays"), [(1, 2, True), (2, 2, False), (20, 2, False), (20, 3, True), (21, 2, True)]
-)
-def test_the_excess_since_new_year_is_left_out_with_a_masked_term(lag, count, stays):
-    plain, total = with_band(edition({lag: count})), {"first_week": LAST - 20, "last_week": LAST - 2, **SUM}
-    public = mask(replace(plain, excess=replace(plain.excess, since_new_year=total)))
-    assert public.excess.since_new_year == (total if stays else None)
-
-
-@pytest.mark.parametrize(
-    ("lag", "count", "stays"), [(11, 2, True), (12, 2, False), (30, 2, False), (30, 3, True), (31, 2, True)]
-)
-def test_the_speed_of_reporting_is_left_out_with_a_masked_term(lag, count, stays):
-    speed = {"shares": [0.5, 0.9], "first": LAST - 30, "last": LAST - 12}
-    assert mask(edition({lag: count}, speed=speed)).speed == (speed if stays else None)
-
-
-@pytest.mark.parametrize(("lag", "count", "stays"), [(49, 2, False), (49, 3, True), (50, 2, True)])
-def test_the_back_test_is_left_out_with_a_masked_term(lag, count, stays):
-    tested = full_edition().accuracy  # Its first date judges the weeks at lags 39 to 49.
-    assert mask(edition({lag: count}, accuracy=tested)).accuracy is (tested if stays else None)
-
-
-@pytest.mark.parametrize(("method", "column"), [("auto", "berlin_estimate"), ("berlin", "estimate")])
-@pytest.mark.parametrize(
-    ("lag", "count", "gone"), [(11, 2, []), (12, 2, [2]), (15, 2, [2]), (15, 3, []), (16, 2, [])]
-)
-def test_a_berlin_mean_is_left_out_with_a_masked_term(method, column, lag, count, gone):
-    plain = edition({lag: count}, method=method, parameters=tuned())
-    public = mask(replace(plain, table=plain.table.assign(**dict.fromkeys([column, *QUANTILES], 100.0))))
-    assert public.table.loc[public.table[column].isna(), "lag"].tolist() == gone
-    assert ("masked-derived" in kinds(public.notes)) == bool(gone)
-
-
-def regression(column="best", lag=0, count=50, **fields):
-    """Its line is fitted to the weeks at lags 10 to 29."""
-    counts = pd.DataFrame(dict.fromkeys(("reported", "everyone", "best", "single"), totals(usual=50)))
-    counts.loc[LAST - lag, column] = count
+def regression(lag=5, **changed):
+    """Its line is fitted to the weeks at lags 10 to 29. Districts A and B are `best`, and C is `single`."""
+    usual = {"reported": 120, "everyone": 100, "best": 50, "single": 30}
+    counts = pd.DataFrame({name: totals({lag: changed.get(name, n)}, n) for name, n in usual.items()})
+    fields = {"best": ["A", "B"], "single": "C", "arrived": changed.get("arrived", 50)}
     return replace(full_edition().illustration, counts=counts, **fields)
 
 
-@pytest.mark.parametrize("column", ["best", "reported"])
-@pytest.mark.parametrize(
-    ("lag", "count", "stays"),
-    [(9, 2, True), (10, 2, False), (29, 2, False), (29, 3, True), (29, 0, True), (30, 2, True)],
-)
-def test_the_regression_is_left_out_with_a_small_count_in_its_window(column, lag, count, stays):
-    assert (mask(edition(illustration=regression(column, lag, count))).illustration is not None) == stays
-
-
 @around_the_threshold
-def test_the_regression_is_left_out_if_it_is_applied_to_a_small_count(below, count, is_masked):
-    assert (mask(edition(illustration=regression(arrived=count)), below).illustration is None) == is_masked
+@pytest.mark.parametrize("cell", ["best", "single", "arrived", "the others", "in the window"])
+def test_the_regression_is_left_out_with_a_small_count_of_some_districts(below, count, is_masked, cell):
+    changes = {"the others": {"everyone": 80 + count}, "in the window": {"lag": 10, "reported": count}}
+    shown = regression(**changes.get(cell, {cell: count}))
+    assert (mask(edition(usual=120, illustration=shown), below).illustration is None) == is_masked
+
+
+@pytest.mark.parametrize(("usual", "districts", "stays"), [(100, 4, True), (99, 4, False), (99, 1, True)])
+def test_only_a_large_register_shows_the_regression_by_district(usual, districts, stays):
+    public = mask(edition(usual=usual, districts=districts, illustration=regression()))
+    assert (public.illustration is not None) == stays
 
 
 @pytest.mark.parametrize(
-    ("districts", "count", "expected"), [(4, 3, set()), (4, 2, {"single"}), (3, 2, {"single", "everyone"})]
-)
-def test_a_curve_of_the_regression_does_not_follow_from_the_others(districts, count, expected):
-    shown = regression("single", 5, count, best=["A", "B"], single="C")
-    public = mask(edition(illustration=shown, districts=districts))
-    assert blanks(public.illustration.counts.loc[LAST - 5]) == expected
-
-
-@pytest.mark.parametrize(
-    ("method", "count", "estimate", "errors", "expected"),
+    ("below", "lower_bounds", "expected"),
     [
-        ("berlin", 3, 110.4, (7.6, 1.2), 100.3),
-        ("berlin", 2, 110, (8, 1), 100),
-        ("auto", 2, 110.4, (8, 1), 100),
+        (3, (4, 20, 30, 40), ""),
+        (3, (3, 20, 30, 40), "AB"),
+        (3, (20, 30, 40, 0), "CD"),
+        (3, (20, 30, 2, 40, 50), "CDE"),  # An odd group joins the last pair.
+        (3, (2, 2, 30, 40), "AB"),
+        (3, (2, 1, 30, 40), "ABCD"),  # The total would give the pair's small sum.
+        (10, (11, 20, 30, 40), ""),
+        (10, (10, 20, 30, 40), "AB"),
     ],
 )
-def test_means_over_years_lose_their_decimals_beside_a_small_total(method, count, estimate, errors, expected):
-    plain = edition({40: count}, {0: (100, 110.4, 120)}, method=method, parameters=tuned(7.6, 1.2))
-    public = mask(with_band(plain))
-    (rule,) = public.parameters.rules
-    assert public.table["estimate"].iloc[-1] == estimate
-    assert (rule.mse, rule.bias) == errors
-    assert set(public.excess.table["expected"]) == set(public.excess.course["expected"]) == {expected}
-
-
-@pytest.mark.parametrize(
-    ("below", "estimates", "expected"),
-    [
-        (3, (3, 20, 30, 40), ""),
-        (3, (2.9, 20, 30, 40), "AB"),
-        (3, (0, 20, 30, 40), "AB"),
-        (3, (1, 4, 30, 40), "AB"),  # The masked estimates add up to twice the threshold less 1.
-        (3, (1, 3.9, 30, 40), "ABC"),
-        (3, (2, 2, 2, 40, 50), "ABCD"),  # Small groups alone do not hide each other.
-        (10, (10, 20, 30, 40), ""),
-        (10, (9, 10, 30, 40), "AB"),
-        (10, (8, 10, 30, 40), "ABC"),
-    ],
-)
-def test_a_small_group_is_masked_with_enough_others(below, estimates, expected):
-    week = dict(zip("ABCDE", estimates, strict=False))
+def test_a_low_group_is_masked_with_its_fixed_partner(below, lower_bounds, expected):
+    week = dict(zip("ABCDE", lower_bounds, strict=False))
     assert masked_groups(mask(edition(groups=groups(week)), below)) == expected
 
 
-def test_the_group_masked_in_addition_is_the_usually_smallest():
-    table = groups({"A": 1, "B": 10, "C": 20}, usual={"A": 50, "B": 90, "C": 30})
-    assert masked_groups(mask(edition(groups=table))) == "AC"
+def published(week, last=None, usual=20, level=0.95):
+    """An edition whose groups at lag 1 are settled at the counts `week`."""
+    pooling = last.pooling["district"] if last else Pooling(3, 1, {name: [name] for name in week})
+    plain = edition({1: sum(week.values())}, usual=usual, groups=groups(week), pooling={"district": pooling})
+    return mask(replace(plain, options={**plain.options, "level": level}), last=last)
 
 
-@pytest.mark.parametrize(("lower", "expected"), [(0, set()), (2.9, {"lower"}), (3, set())])
-def test_a_small_lower_bound_of_a_group_is_masked_alone(lower, expected):
-    public = mask(edition(groups=groups({"A": 5, "B": 20}).assign(lower=lower)))
-    assert blanks(public.groups.iloc[0]) == expected
-    assert masked_groups(public) == ""
+@pytest.mark.parametrize(
+    ("usual", "then", "expected"),
+    [
+        (99, [(12, 10)], [10, 10]),
+        (99, [(12, 11)], [12, 11]),
+        (100, [(11, 10)], [11, 10]),
+        (20, [(9, 10)], [10, 10]),
+        (20, [(11, 10), (12, 10), (12, 11)], [12, 11]),  # Single deaths add up from edition to edition.
+        (20, [(12, 8)], [10, 10]),
+        (20, [(13, 7)], [13, 7]),  # So large a correction comes out.
+    ],
+)
+def test_groups_are_revised_only_by_several_deaths_at_once(usual, then, expected):
+    public = published({"A": 10, "B": 10}, usual=usual)
+    for counts in then:
+        public = published(dict(zip("AB", counts, strict=True)), public, usual)
+    assert public.groups.query("lag == 1")["estimate"].tolist() == expected
 
 
-@pytest.mark.parametrize(("estimate", "expected"), [(2, "AC"), (3, "")])
-def test_groups_stay_masked_while_any_of_their_week_is_small(estimate, expected):
-    last = mask(edition(groups=groups({"A": 1, "B": 30, "C": 20})))
-    now = edition(groups=groups({"A": estimate, "B": 30, "C": 40}))
-    assert masked_groups(mask(now, last=last)) == expected
+def test_rows_at_another_level_are_not_carried_over():
+    last = published({"A": 10, "B": 10})
+    assert masked_groups(published({"A": 11, "B": 10}, last, level=0.8)) == "AB"
+
+
+def test_masking_again_at_a_higher_threshold_hides_the_estimate_of_a_masked_count():
+    once = mask(edition({0: 2, 1: 6}, {0: (4, 7, 12)}))
+    twice = mask(once, 10).curve[["reported", "lower", "estimate", "upper"]]
+    assert (once.table["estimate"].iloc[-1], twice.tail(2).isna().all(axis=None)) == (7, True)
