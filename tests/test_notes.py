@@ -105,6 +105,9 @@ def test_every_branch_is_called_and_has_its_wordings_in_every_case():
         assert entry.terminal or entry.en, kind
         called.update(branches_called(entry.terminal + entry.advice, "terminal"))
         called.update(branches_called(entry.de, "de"), branches_called(entry.en, "en"))
+    source = "".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+    for call in re.findall(r'"({@[\w-]+})"', source):
+        called.update(branches_called(call, "de"), branches_called(call, "en"))
     assert called == set(WORDS)
 
 
