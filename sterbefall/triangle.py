@@ -1,7 +1,7 @@
 """Builds the reporting triangle: counts by week of death, delay and district, as known on one day."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 
@@ -43,6 +43,7 @@ class Triangle:
     notes: tuple[Note, ...] = ()
     periods: Periods = ISO_WEEKS
     cut: int = 0  # the days of the unfinished week whose reports count
+    last_reports: Mapping[str, int] = field(default_factory=dict)  # by district, the day of its newest report
 
     @property
     def report_periods(self) -> Periods:
@@ -161,6 +162,8 @@ def build_triangle(
     day = register.report_day - reporting.start(first)
     # A report on a death of the unfinished week has no cell yet, but shows that something was sent that day.
     sent = (keep | (death > last)) & (day >= 0) & (day < shape[0] * periods.days)
+    newest = np.zeros(len(register.districts), np.int64)
+    np.maximum.at(newest, register.district, np.where(keep & (register.count != 0), register.report_day, 0))
     return Triangle(
         counts=_tally(cell, register.count, keep, shape),
         daily=_tally(day, register.count, sent, (shape[0], periods.days)),
@@ -174,6 +177,7 @@ def build_triangle(
         ),
         periods=periods,
         cut=cut,
+        last_reports=dict(zip(register.districts, newest.tolist(), strict=True)),
     )
 
 

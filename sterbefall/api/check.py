@@ -201,6 +201,7 @@ def _content_facts(inspection: Inspection) -> dict[str, str]:
         "deaths": f"{register.count.sum():,}"
         + (f", after {revised:,} were revised away" if revised else "")
         + (" (simulated)" if register.origin.simulated else ""),
+        "balance": "; ".join(f"{words}: {amount:,}" for words, amount in register.origin.balance.lines()),
         "died": _span(register.death_day),
         "reported": _span(register.report_day),
         "longest delay": f"{(register.report_day - register.death_day).max():,} days",

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import sterbefall as sf
+from sterbefall.nowcasting.run import Nowcaster
 from tests.files.saving import as_text, frame, save, simulate, summed
 
 ROWS = simulate(weeks=60, per_week=150)
@@ -153,3 +155,38 @@ def test_it_calls_an_export_stale_exactly_where_the_gate_does(holidays, is_stale
     assert any("Stale export" in note for note in sf.check(rows, **given).notes) == is_stale
     with pytest.raises(sf.HeldBackError) if is_stale else nullcontext():
         sf.check(rows, strict=True, **given)
+
+
+def test_it_prints_the_balance_of_the_input():
+    rows = [*ROWS, (max(ROWS)[0], min(ROWS)[0], "01", 1)]  # reported before the death
+    balance = sf.check(frame(rows)).reading["balance"]
+    assert [int(part.rsplit(": ")[-1].replace(",", "")) for part in balance.split("; ")] == [
+        len(rows),
+        1,
+        len(ROWS),
+    ]
+
+
+@pytest.mark.parametrize("district", [None, "01"])
+@pytest.mark.parametrize("form", [list, summed])
+def test_strict_holds_back_a_delivery_that_is_given_twice(form, district):
+    export = [row for row in ROWS if row[1] < dt.date(2021, 11, 8)]
+    again = [row for row in export if row[1] >= dt.date(2021, 11, 1) and district in (None, row[2])]
+    doubled = frame(form(export + again))
+    with pytest.raises(sf.HeldBackError, match="TWICE"):
+        sf.check(doubled, strict=True)
+    assert sum("TWICE" in note for note in sf.check(doubled).notes) == 1
+    sf.check(doubled, strict=True, repeated="keep")
+
+
+def test_strict_judges_the_estimates_too(monkeypatch):
+    export, estimate = frame([row for row in ROWS if row[1] < dt.date(2021, 11, 8)]), Nowcaster.estimate
+
+    def tripled(*arguments):
+        sound = estimate(*arguments)
+        return replace(sound, point=sound.point * np.where(sound.lags == 0, 3, 1))
+
+    sf.check(export, strict=True)
+    monkeypatch.setattr(Nowcaster, "estimate", tripled)
+    with pytest.raises(sf.HeldBackError, match=r"leaps.*2021-W44"):
+        sf.check(export, strict=True)

@@ -154,3 +154,11 @@ def test_real_faults_are_named_and_covered(shared, name, as_of, max_delay, week,
     row = result.table.set_index("iso_week").loc[week]
     assert said in " ".join(result.notes)
     assert row.lower < final < row.upper
+
+
+@pytest.mark.parametrize(("name", "first"), [("chile", "2022-01-31"), ("slovenia", "2021-04-19")])
+def test_irregular_releases_are_seldom_called_missing(shared, name, first):
+    register, start = read_register(shared / f"data/registers/{name}.csv.gz"), weeks.parse_day(first, "")
+    dates = range(start, start + 7 * 70, 7)
+    noted = [bool(delivery_notes(build_triangle(register, day, 12), allowed_for=True)) for day in dates]
+    assert 0 < np.mean(noted) < 0.15

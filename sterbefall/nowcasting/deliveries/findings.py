@@ -103,10 +103,12 @@ def _during(arrivals: Floats, length: int) -> int:
 
 def _silence(triangle: Triangle, pause: _Pause) -> dict[str, object]:
     """The facts of a pause that is still going on."""
-    since = str(weeks.to_date(triangle.report_periods.start(triangle.last_week - pause.now + 1)))
+    since = triangle.report_periods.start(triangle.last_week - pause.now + 1)
+    if not pause.reports:  # stragglers are counted from the start of the silent weeks, which is true too
+        since = max(triangle.last_reports[name] for name in pause.districts or triangle.districts)
     return {
         "districts": pause.districts,
-        "since": since,
+        "since": str(weeks.to_date(since)),
         "weeks": int(pause.now),
         "share": pause.share,
         "reports": pause.reports,
@@ -173,7 +175,7 @@ def _report_week(triangle: Triangle, time: int) -> str:
 def doubling_notes(register: Register, triangle: Triangle) -> list[Note]:
     """Returns a note if a delivery of the last year is in the counts twice, unless the reader said so."""
     is_known = any(note.kind == "repeated-delivery" and not note.facts["dropped"] for note in register.notes)
-    if is_known or getattr(register.origin, "repeated", None) == "keep":
+    if is_known or register.origin.repeated == "keep":
         return []
     cells = detect.doubled_cells(register, triangle.last_report_day - 7 * _YEAR, triangle.last_report_day)
     if cells.empty:
@@ -188,10 +190,11 @@ def doubling_notes(register: Register, triangle: Triangle) -> list[Note]:
 def is_yearly_closure(triangle: Triangle, absent: float) -> bool:
     """Says whether the newest week lies at New Year, and lacks about what it lacked a year ago.
 
-    `absent` is the share of the usual reports that it lacks.
+    `absent` is the share of the usual reports that it lacks. Some must have come in its last days, or else
+    the closure cannot be told from an old export.
     """
     closed = days_lost(triangle.report_periods, range(triangle.last_week, triangle.last_week + 1), ())[0, 0]
-    if closed < _CLOSED or triangle.length <= _YEAR + 2:
+    if closed < _CLOSED or triangle.length <= _YEAR + 2 or not triangle.daily[-1, -3:].any():
         return False
     total = arrivals_of(triangle.counts).sum(axis=1)
     a_year_ago = total[-_YEAR - 2 : -_YEAR + 1].min() / max(np.median(total[-_YEAR:]), 1)
