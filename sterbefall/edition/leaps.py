@@ -12,6 +12,9 @@ _LEAP = 1.5  # the least factor that counts as a leap
 _USUAL_STEPS = 0.95  # a register's own steps from week to week count as usual up to this quantile
 _NEIGHBOURS = 4  # weeks
 _SLOW, _FAST = 0.02, 0.9  # quantiles of completeness; a closure slows reports more than anything speeds them
+# The very first reports say more about one quick district than about the deaths, so a week counts as at
+# least this complete.
+_FIRST_FEW = 0.05
 _DAMPING = 5  # deaths added to both sides of a ratio, so that a step from 2 to 4 is no leap
 
 
@@ -59,5 +62,4 @@ def _supported(triangle: Triangle, counts: pd.Series) -> tuple[pd.Series, pd.Ser
     age = np.arange(triangle.length)[::-1].clip(max=triangle.max_delay)
     slow, fast = np.quantile(settled / settled[:, -1:].clip(1), [_SLOW, _FAST], axis=0)[:, age]
     noise = 2 * np.sqrt(counts.clip(lower=1))
-    # Where next to nothing is usually in by now, a few reports prove no more than themselves.
-    return (counts - noise) / np.where(fast > 0, fast, 1), (counts + noise) / slow.clip(1e-9)
+    return (counts - noise) / fast.clip(_FIRST_FEW), (counts + noise) / slow.clip(1e-9)

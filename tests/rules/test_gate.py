@@ -380,10 +380,10 @@ def test_no_sum_gives_away_a_count_under_a_raised_threshold(mask_below, is_shown
 # The result
 
 
-def leaps(estimate, reports=20, steps=(1000,), published=None, level=None, **options):
-    """The findings on the newest week's estimate, where 2% of a week are usually in by now."""
+def leaps(estimate, reports=20, steps=(1000,), published=None, level=None, percent=2, **options):
+    """The findings on the newest week's estimate, where `percent` of a week are usually in by now."""
     final = np.resize(steps, 60)
-    by_delay = np.column_stack([final // 50, final - final // 50])
+    by_delay = np.column_stack([final * percent // 100, final - final * percent // 100])
     by_delay[-1] = reports, 0
     estimates = {lag: [level or max(steps)] * 3 for lag in range(1, 11)}
     current = edition(estimates={**estimates, 0: [estimate] * 3})
@@ -396,7 +396,8 @@ def leaps(estimate, reports=20, steps=(1000,), published=None, level=None, **opt
     [
         pytest.param(1502, 1503, {}, id="half as much again"),
         pytest.param(666, 664, {"reports": 25}, id="a third less"),
-        pytest.param(6002, 6003, {"reports": 100}, id="a wave that the reports show"),
+        pytest.param(5402, 5403, {"reports": 400, "percent": 10}, id="a wave that the reports show"),
+        pytest.param(2402, 2403, {"reports": 100}, id="the first few reports show less"),
         pytest.param(266, 264, {"reports": 4}, id="a fall that the reports show"),
         pytest.param(3990, 4000, {"steps": (1000, 2000)}, id="a register that leaps by habit"),
     ],
@@ -409,7 +410,7 @@ def test_an_estimate_may_leap_as_far_as_the_reports_support(passes, leaps_at, ca
 
 
 def test_an_estimate_is_held_against_the_last_editions_unless_it_corrects_that():
-    case = {"reports": 45, "steps": (1680,), "level": 4500}
+    case = {"reports": 45, "steps": (1680,), "level": 4500, "percent": 1}
     assert label(0) not in leaps(4500, **case).faults[0].facts["weeks"]
     assert label(0) in leaps(4500, **case, published=1680).faults[0].facts["weeks"]
     assert label(0) not in leaps(4500, **case, published=1680, is_correction=True).faults[0].facts["weeks"]
