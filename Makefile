@@ -12,10 +12,12 @@ R_EXTRA = $$(Rscript -e 'cat(if (getRversion() >= "4.6") ",r46" else ",r")' 2> /
 demo: .venv/installed
 	rm -rf demo
 	$(BIN)/sterbefall init demo --example
-	for day in 2025-01-28 2025-02-04 2025-02-11 2025-02-18; do \
+	for day in 2025-01-28 2025-02-04 2025-02-11; do \
 		$(BIN)/sterbefall publish demo --as-of $$day || exit; \
 	done
-	@echo "Open demo/site/index.html"
+	$(BIN)/sterbefall publish demo --as-of 2025-02-18 --draft
+	$(BIN)/sterbefall publish demo --approve
+	@echo "Open demo/draft/review.html, which is read before the approval, and demo/site/index.html"
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --dist loadfile

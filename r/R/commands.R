@@ -47,7 +47,8 @@ nowcast <- function(data, ..., as_of = NULL, method = NULL, by = NULL,
   run_command("nowcast", list(...))
 }
 
-publish <- function(folder = ".", ..., as_of = NULL, force = FALSE,
+publish <- function(folder = ".", ..., as_of = NULL, draft = FALSE,
+                    approve = FALSE, note = NULL, withhold = 0, force = FALSE,
                     correction = NULL, take = NULL) {
   run_command("publish", list(...))
 }

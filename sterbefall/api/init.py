@@ -77,10 +77,20 @@ def _paths(register: Data, project: Path) -> list[Path]:
 
 
 def _as_written(paths: list[Path], project: Path) -> str | list[str]:
-    """From the project's folder where they lie inside it, so that it can be moved. Links stay links."""
-    home, full = Path(os.path.abspath(project)), [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100
-    texts = [(path.relative_to(home) if path.is_relative_to(home) else path).as_posix() for path in full]
+    texts = [_from_project(path, project).as_posix() for path in paths]
     return texts if texts[1:] else texts[0]
+
+
+def _from_project(path: Path, project: Path) -> Path:
+    """Returns the way from the project's folder, so that both can be moved together. Links stay links.
+
+    The path stays absolute if the two share no folder but the root, or if a link would lead `..` astray.
+    """
+    home, full = Path(os.path.abspath(project)), Path(os.path.abspath(path))  # noqa: PTH100
+    if home.parts[:2] != full.parts[:2]:
+        return full
+    relative = Path(os.path.relpath(full, home))
+    return relative if (home / relative).resolve() == full.resolve() else full
 
 
 def _given(reading: dict[str, Any]) -> dict[str, Any]:

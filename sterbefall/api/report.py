@@ -5,11 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import pandas as pd
+
 from sterbefall import weeks
 from sterbefall.api import options
 from sterbefall.api.result import Result
 from sterbefall.edition.edition import Edition
-from sterbefall.edition.gate import export_faults, hold_back
+from sterbefall.edition.gate import examine_export, examine_result, hold_back
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
 from sterbefall.files.example import example_register
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NAMED = 4  # files that the summary lists
+_WAY_OUT = "Mend the export, or leave out --strict. `sterbefall check` says more."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,20 +45,24 @@ class Report(Result):
     files: tuple[Path, ...]
     engine: str
     _edition: Edition
+    _outcome: str = ""  # what the summary says in place of the list of files
 
     def summary(self) -> str:
         """Names the newest week's estimate, and the files that were written."""
         newest, edition = self.table.iloc[-1], self._edition
         mark = "Simulated data. " if edition.simulated else ""
+        estimate, lower, upper = (
+            "(masked)" if pd.isna(value) else f"{value:,.0f}"
+            for value in newest[["estimate", "lower", "upper"]]
+        )
         written = [f"Wrote {file}" for file in self.files[:_NAMED]]
         if more := self.files[_NAMED:]:
             written.append(f"and {len(more)} more in {more[0].parent}")
         return (
             f"{mark}As of {weeks.to_date(edition.as_of)}, "
-            f"{newest['iso_week']} had an estimated {newest['estimate']:,.0f} deaths "
-            f"({100 * edition.level:g}% interval {newest['lower']:,.0f} to {newest['upper']:,.0f}, "
-            f"method {edition.method}).\n" + "\n".join(written or ["Nothing was written."])
-        )
+            f"{newest['iso_week']} had an estimated {estimate} deaths "
+            f"({100 * edition.level:g}% interval {lower} to {upper}, method {edition.method}).\n"
+        ) + (self._outcome or "\n".join(written))
 
     def plot(self) -> "Figure":
         """Draws figure g of the publication."""
@@ -98,9 +105,11 @@ def report(
     notes = announce(renderer.notes)
     nowcaster = read_inputs(asked)
     if strict:
-        hold_back(export_faults(nowcaster, as_of), "Mend the export, or leave out --strict.")
+        hold_back(examine_export(nowcaster, as_of).faults, _WAY_OUT)
     edition = compute_edition(asked, nowcaster, as_of)
+    if strict:
+        hold_back(examine_result(edition, nowcaster.triangle(edition.as_of)).faults, _WAY_OUT)
     public = mask(edition)
     notes += announce([*nowcaster.options.notes, *public.notes])
     files = write_edition(public, replace(renderer, inputs=(inputs, nowcaster.register.origin.paths)), german)
-    return Report(edition.table, notes + late_notes(renderer), files, renderer.engine.name, public)
+    return Report(edition.own_table, notes + late_notes(renderer), files, renderer.engine.name, public)

@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from glob import glob
 from importlib import import_module
 from typing import Annotated, Any, get_args
@@ -10,7 +11,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from sterbefall.api.options import Option, options_of
-from sterbefall.cli import endings
+from sterbefall.cli import endings, terminal
 
 _FILES = ("FILE...", "DEATHS...")
 
@@ -25,7 +26,8 @@ def command_for(name: str) -> Callable[..., None]:
     def command(**given: Any) -> None:
         files = {option.name: _matching(given[option.name]) for option in options if option.metavar in _FILES}
         arguments = {key: _plain(value) for key, value in (given | files).items()}
-        getattr(endings, name, endings.show)(function(**arguments), arguments)
+        with terminal.warnings_last() if name == "publish" else nullcontext():
+            getattr(endings, name, endings.show)(function(**arguments), arguments)
 
     # Typer reads the signature.
     parameters = [_parameter(option) for option in options]

@@ -64,7 +64,7 @@ def epidemic(result: Any, given: Given) -> None:
 
 def init(file: Any, given: Given) -> None:
     """Names the project file and the next step."""
-    terminal.tell(f"Wrote {file}. Read it, then run: sterbefall publish {file.parent}")
+    terminal.tell(f"Wrote {file}. Read it, then run: sterbefall publish {file.parent} --draft")
 
 
 def templates(folder: Any, given: Given) -> None:

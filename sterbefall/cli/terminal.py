@@ -3,7 +3,9 @@
 import io
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol
 
@@ -45,6 +47,18 @@ def show(result: Summarised, out: object = None) -> None:
 def show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     """Prints a warning as one line, in the place of `warnings.showwarning`."""
     tell(f"{'Note' if issubclass(category, SterbefallWarning) else category.__name__}: {message}")
+
+
+@contextmanager
+def warnings_last() -> Iterator[None]:
+    """Keeps back the warnings of a block, and prints them after all else that it prints."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()  # or a log file would have them first
+            for warning in caught:
+                show_warning(warning.message, warning.category)
 
 
 def progress_bar(steps: Iterable[Any], description: str, total: int) -> Iterator[Any]:

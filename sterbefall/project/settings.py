@@ -1,5 +1,6 @@
 """Reads the project file, sterbefall.toml, and fills in its template for `init`."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -61,10 +62,11 @@ class Project:
     folder: Path
     options: EditionOptions
     imprint: Imprint
+    sha256: str  # of the file and its logo, as they were read
     engine: str = "auto"
     templates: Path | None = None
     german: bool = False
-    days_to_next: int = 7  # from an edition's data date to the next edition; 0 announces none
+    days_to_next: int = 7  # from an edition's as-of date to the next edition; 0 announces none
 
     @property
     def site(self) -> Path:
@@ -72,8 +74,13 @@ class Project:
         return self.folder / "site"
 
     @property
+    def draft(self) -> Path:
+        """Returns the folder of the edition that awaits approval."""
+        return self.folder / "draft"
+
+    @property
     def private(self) -> Path:
-        """Returns the folder of the lock, the cache and editions that are still being written."""
+        """Returns the folder of the lock, the cache, the draft's seal and editions still being written."""
         return self.folder / ".sterbefall"
 
 
@@ -84,7 +91,7 @@ def read_project(folder: Path) -> Project:
         raise InputError(
             f"There is no {FILE_NAME} in {folder}. Make one with: sterbefall init DIR --register FILE"
         )
-    tables = read_toml(file, "project file")
+    tables, stored = read_toml(file, "project file"), file.read_bytes()
     _check_version(tables.pop("version", None), file)
     _check_keys(tables, file)
     values = {
@@ -104,7 +111,9 @@ def read_project(folder: Path) -> Project:
         names=_names(tables.get("names", {}), file),
         **given,
     )
-    return Project(folder, options, imprint_from(tables.get("imprint", {}), file), **output)
+    imprint = imprint_from(tables.get("imprint", {}), file)
+    sha256 = hashlib.sha256(stored + repr(imprint.logo).encode()).hexdigest()
+    return Project(folder, options, imprint, sha256, **output)
 
 
 def _check_version(version: object, file: Path) -> None:

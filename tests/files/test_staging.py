@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import sterbefall as sf
+from sterbefall.files.writing import staging
 from sterbefall.files.writing.staging import write_all
 from sterbefall.project import site
 
@@ -42,13 +43,29 @@ def test_an_interrupt_around_any_rename_leaves_all_old_or_all_new(tmp_path, monk
     assert contents(tmp_path) == (dict.fromkeys("abc", "new") if name == "c" and is_renamed else old)
 
 
-def test_an_edition_appears_whole_and_clears_what_a_killed_run_left(project):
-    (project.site / ".draft-0123").mkdir(parents=True)
-    with site.locked(project), site.new_folder(project, "2025-02-11") as draft:
-        write_all(draft, NEW)
-        assert not list(project.site.iterdir())
-    assert [path.name for path in project.site.iterdir()] == ["2025-02-11"]
-    assert contents(project.site / "2025-02-11") == dict.fromkeys("abc", "new")
+@pytest.mark.parametrize("can_exchange", [True, False])
+def test_a_folder_is_replaced_whole(tmp_path, monkeypatch, can_exchange):
+    if not can_exchange:
+        monkeypatch.setattr(staging, "_exchange", lambda *_: False)
+    write_all(tmp_path / "latest", {"old": staging.content(b"old")})
+    staging.write_in_turn(tmp_path, {"latest": staging.folder_of(NEW)})
+    assert [path.name for path in tmp_path.iterdir()] == ["latest"]
+    assert contents(tmp_path / "latest") == dict.fromkeys("abc", "new")
+
+
+def test_a_folder_comes_back_if_its_successor_cannot_be_renamed(tmp_path, monkeypatch):
+    def refuse_the_new(source, target, rename=Path.replace):
+        if (source / "a").exists():
+            raise PermissionError
+        rename(source, target)
+
+    write_all(tmp_path / "latest", {"old": staging.content(b"old")})
+    monkeypatch.setattr(staging, "_exchange", lambda *_: False)
+    monkeypatch.setattr(Path, "replace", refuse_the_new)
+    with pytest.raises(PermissionError):
+        staging.write_in_turn(tmp_path, {"latest": staging.folder_of(NEW)})
+    assert [path.name for path in tmp_path.iterdir()] == ["latest"]
+    assert contents(tmp_path / "latest") == {"old": "old"}
 
 
 def test_a_failure_to_read_under_the_lock_is_not_told_as_one_to_write(project):

@@ -1,8 +1,13 @@
 """Projects whose editions are computed in full. Their documents, which take the longest, are not drawn."""
 
+import copy
+import json
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 import sterbefall as sf
 from sterbefall.edition import accuracy
@@ -55,22 +60,57 @@ class Office:
         return sf.publish(self.folder, **options)
 
     def public(self):
-        found = filter(lambda path: path.is_file(), self.site.rglob("*"))
-        return {path.relative_to(self.site).as_posix(): path.read_bytes() for path in found}
+        return files_in(self.site)
+
+    def record(self, folder):
+        return json.loads((self.site / folder / "weekly.json").read_bytes())
+
+
+def files_in(folder):
+    found = filter(lambda path: path.is_file(), folder.rglob("*"))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+
+def leave_undrawn(monkeypatch):
+    monkeypatch.setattr(files, "render_edition", lambda edition, job, beside: write_all(job.out, beside))
+    monkeypatch.setattr(accuracy, "SPAN", 2)
+
+
+def quick_office(folder):
+    """It uses the chain ladder, the quickest method."""
+    made = Office(folder, simulate(45))
+    made.edit('# method = "auto"', 'method = "chain-ladder"\nwindow = 4\noffset = 10')
+    return made
 
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    def render(edition, job, beside):
-        return write_all(job.out, beside)
-
-    monkeypatch.setattr(files, "render_edition", render)
-    monkeypatch.setattr(accuracy, "SPAN", 2)
+    leave_undrawn(monkeypatch)
 
 
 @pytest.fixture
 def office(tmp_path, undrawn):
-    """It uses the chain ladder, the quickest method."""
-    made = Office(tmp_path, simulate(45))
-    made.edit('# method = "auto"', 'method = "chain-ladder"\nwindow = 4\noffset = 10')
-    return made
+    return quick_office(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def _drafted(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        leave_undrawn(monkeypatch)
+        office = quick_office(tmp_path_factory.mktemp("drafted"))
+        Image.new("RGB", (2, 2), "red").save(office.folder / "logo.png")
+        sf.templates(office.folder / "vorlagen")
+        office.edit('logo = ""', 'logo = "logo.png"')
+        office.edit("# templates =", "templates =")
+        office.publish(30)
+        office.publish(31, draft=True, note="Ein <b>Wort</b> dazu.")
+    return office
+
+
+@pytest.fixture
+def drafted(_drafted, tmp_path, undrawn):
+    """A project that has published week 30 and drafted week 31, and was then moved to another folder."""
+    office = copy.copy(_drafted)
+    office.folder = shutil.copytree(_drafted.folder, tmp_path / "project")
+    office.site, office.file = office.folder / "site", office.folder / office.file.name
+    return office

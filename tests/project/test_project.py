@@ -12,21 +12,19 @@ import pytest
 
 import sterbefall as sf
 from sterbefall import weeks
+from sterbefall.api.publish import ROUTINE
 from sterbefall.edition import accuracy, archive
 from sterbefall.files.register.reader import read_register
+from sterbefall.notes.wording import ENTRIES
 from sterbefall.nowcasting.berlin import estimators
 from sterbefall.nowcasting.cache import Cache
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.project.settings import read_project
 from sterbefall.publication.weekly import files
-from tests.project.conftest import simulate, tuesday
+from tests.project.conftest import files_in, simulate, tuesday
 
 RELEASED = Path(__file__).parents[1] / "released" / "version1" / "weekly.json"
-
-
-def record(office, folder):
-    return json.loads((office.site / folder / "weekly.json").read_bytes())
 
 
 def test_init_keeps_the_reading_options_and_the_project_can_move(tmp_path, undrawn):
@@ -43,6 +41,22 @@ def test_init_keeps_the_reading_options_and_the_project_can_move(tmp_path, undra
     assert json.loads((moved / "site" / tuesday(16) / "weekly.json").read_bytes())["next_release"] == tuesday(
         17
     )
+
+
+def test_a_project_and_a_register_beside_it_can_move_together(tmp_path):
+    (tmp_path / "a" / "daten").mkdir(parents=True)
+    simulate(16).to_csv(tmp_path / "a" / "daten" / "export.csv", index=False)
+    sf.init(tmp_path / "a" / "projekt", register=tmp_path / "a" / "daten" / "export.csv")
+    moved = (tmp_path / "a").rename(tmp_path / "b")
+    assert read_project(moved / "projekt").options.register.samefile(moved / "daten" / "export.csv")
+
+
+def test_a_project_behind_a_link_still_finds_its_register(tmp_path):
+    (tmp_path / "far" / "away").mkdir(parents=True)
+    (tmp_path / "link").symlink_to(tmp_path / "far" / "away")
+    simulate(16).to_csv(tmp_path / "export.csv", index=False)
+    sf.init(tmp_path / "link", register=tmp_path / "export.csv")
+    assert read_project(tmp_path / "link").options.register.samefile(tmp_path / "export.csv")
 
 
 def test_every_example_in_the_project_file_is_a_valid_entry(tmp_path):
@@ -96,7 +110,7 @@ def test_the_gate_holds_back_and_force_states_why(office, week, keep, as_of, kin
         office.publish(as_of=date)
     assert office.public() == before
     office.publish(as_of=date, force=True)
-    reasons = {note["kind"]: note["text"] for note in record(office, date or tuesday(week))["forced"]}
+    reasons = {note["kind"]: note["text"] for note in office.record(date or tuesday(week))["forced"]}
     assert reasons[kind] in str(held.value)
 
 
@@ -116,7 +130,7 @@ def test_an_export_may_roll_on_and_correct_single_deaths(office):
     office.publish(40)
     office.export(41, "death_date >= '2022-01-20' and index % 2000 != 0")
     office.publish()
-    assert record(office, tuesday(41))["forced"] == []
+    assert office.record(tuesday(41))["forced"] == []
 
 
 def test_strict_applies_the_same_tests(office, tmp_path, cli):
@@ -138,14 +152,38 @@ def test_a_correction_stands_beside_its_edition(office):
     )
     second = office.publish(30).table
     office.publish(as_of=tuesday(30), correction="Neuer Titel")
-    assert all(office.public()[name] == before[name] for name in before if "/" in name)
-    one, two = (record(office, f"{tuesday(30)}-correction-{number}") for number in (1, 2))
+    assert all(office.public()[name] == before[name] for name in before if name.startswith(tuesday(30)))
+    one, two = (office.record(f"{tuesday(30)}-correction-{number}") for number in (1, 2))
     assert (one["correction"], two["correction"]["reason"]) == ({"number": 1, "reason": ""}, "Neuer Titel")
     revised = pd.DataFrame(one["revisions"]["weeks"])
     assert list(revised["previous_estimate"]) == list(first["estimate"]) != list(second["estimate"])
     assert list(revised["estimate"]) == list(second["estimate"])
     listed = pd.read_csv(office.site / "figures.csv").groupby("edition")["corrected_by"].first()
     assert list(listed.fillna("")) == [f"{tuesday(30)}-correction-2"] * 2 + [""]
+
+
+def test_a_stated_correction_needs_no_force_even_for_an_older_edition(office):
+    office.publish(30)
+    office.deaths = office.deaths.query("not ('2022-03-07' <= death_date < '2022-03-10')")
+    with pytest.raises(sf.HeldBackError, match="with this export, give --correction"):
+        office.publish(30)
+    office.publish(correction="Doppelte Zeilen entfernt")
+    office.publish(31)
+    office.publish(as_of=tuesday(30), correction="Neuer Titel")
+    assert [office.record(f"{tuesday(30)}-correction-{number}")["forced"] for number in (1, 2)] == [[], []]
+    assert files_in(office.site / "latest") == files_in(office.site / tuesday(31))
+
+
+def test_a_sound_tuesday_is_brief_and_its_warnings_come_last(office, command):
+    office.edit('# holidays = "DE-BE"', 'holidays = "DE"')
+    routine = office.publish(30).notes
+    assert any("chose the public holidays" in note for note in routine)
+    office.export(31)
+    code, text = command("publish", str(office.folder), "--withhold", "1")
+    assert code == 0
+    assert [line.split()[0] for line in text.splitlines()] == ["As", "Published", "Note:"], text
+    assert "Withheld" in text.splitlines()[-1]
+    assert ENTRIES.keys() >= ROUTINE
 
 
 def test_the_archive_answers_for_what_was_published(office, monkeypatch):
@@ -156,7 +194,7 @@ def test_the_archive_answers_for_what_was_published(office, monkeypatch):
     assert list(every["estimate"]) == pytest.approx(list(pd.concat(tables.values())["estimate"]))
     assert all(tuesday(week) in (office.site / "index.html").read_text("utf-8") for week in tables)
 
-    newest, estimates = record(office, tuesday(38)), list(tables[38]["estimate"])
+    newest, estimates = office.record(tuesday(38)), list(tables[38]["estimate"])
     assert newest["change"]["estimate"] == estimates[-1] - estimates[-2]
     assert newest["revisions"]["as_of"] == tuesday(34)
     assert [row["estimate"] for row in newest["revisions"]["weeks"]] == [None] * 4 + estimates[:6]
@@ -166,7 +204,7 @@ def test_the_archive_answers_for_what_was_published(office, monkeypatch):
     firsts = pd.concat([tables[week].tail(1) for week in (24, 25, 26, 27)])
     held = firsts["week"].map(final).between(firsts["lower"], firsts["upper"]).sum()
     assert newest["coverage"][0] == {"lag": 1, "level": 0.5, "n": 4, "held": held}
-    assert record(office, tuesday(34))["coverage"] == []  # only two of its weeks had settled
+    assert office.record(tuesday(34))["coverage"] == []  # only two of its weeks had settled
 
 
 def test_a_record_of_the_first_release_is_taken_in_unchanged(office):
@@ -216,7 +254,7 @@ def test_two_runs_at_once_take_turns(office):
 
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(run, range(2))) == [3, 5]
-    assert [path.name for path in office.site.glob("*/")] == [tuesday(30)]
+    assert sorted(path.name for path in office.site.glob("*/")) == [tuesday(30), "latest"]
 
 
 @pytest.mark.parametrize(("change", "replayed"), [("none", 1), ("old report", 3), ("option", 4), ("file", 4)])

@@ -41,6 +41,12 @@ def test_the_overview_gains_the_new_edition_and_keeps_the_old_figures(project):
     pd.testing.assert_frame_equal(old_rows, released, check_dtype=False, check_exact=True)
 
 
+def test_the_site_gains_latest_and_readers_learn_of_the_new_version(project):
+    page = (project.site / "latest" / "weekly.html").read_text("utf-8")
+    assert page == (project.site / AS_OF / "weekly.html").read_text("utf-8")
+    assert "(von 0.2.0 auf" in " ".join(page.split())
+
+
 def test_the_new_edition_compares_itself_with_the_correction(project):
     new = json.loads((project.site / AS_OF / "weekly.json").read_bytes())
     corrected = json.loads(project.before[f"{OLD_EDITIONS[-1]}/weekly.json"])

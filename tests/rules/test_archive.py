@@ -6,17 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import sterbefall as sf
-from sterbefall.api import publish
 from sterbefall.edition import archive, record
 from sterbefall.edition.archive import Entry
+from sterbefall.edition.excess import Excess
 from sterbefall.edition.masking import mask
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.cache import Cache
 from sterbefall.project import cache, site
 from sterbefall.project.settings import read_project
-from sterbefall.publication.weekly import files
-from tests.rules.builders import LAST, TUESDAY, date, deliveries, edition, groups, masked_groups
+from tests.rules.builders import LAST, TUESDAY, date, deliveries, edition, groups, kinds
 
 SETTLED_AFTER = 10
 
@@ -126,6 +124,33 @@ def test_an_unmasked_record_is_masked_on_reading(tmp_path, below, count, is_mask
     assert archive.figures(entries)["reported"].isna().tolist() == [False] * 10 + [is_masked]
 
 
+def test_a_record_is_masked_anew_once_the_threshold_has_risen(tmp_path):
+    project = project_with(tmp_path, {date(TUESDAY): mask(edition({0: 6}), 3)}, mask_below=10)
+    assert np.isnan(site.read_entries(project)[0].edition.reported[LAST])
+
+
+def with_band(years=(2015, 2016), history=None, **band):
+    excess = Excess(pd.DataFrame(), pd.DataFrame(), {2020: years}, {"method": "robust", **band}, history)
+    return {"excess": excess}
+
+
+@pytest.mark.parametrize(
+    ("difference", "said"),
+    [
+        ({}, []),
+        ({"method": "another"}, ["changed-method"]),
+        ({"package_version": "9"}, ["changed-version"]),
+        (with_band(method="vienna"), ["changed-baseline"]),
+        (with_band(population=True), ["changed-baseline"]),
+        (with_band(years=(2016, 2017)), ["changed-baseline"]),
+        (with_band(history={"name": "h.csv"}), ["changed-baseline"]),
+        ({"mask_below": 10}, []),
+    ],
+)
+def test_an_edition_says_how_it_was_made_otherwise_than_the_last(difference, said):
+    assert kinds(archive.change_notes(edition(**with_band() | difference), edition(**with_band()))) == said
+
+
 def test_the_newest_correction_replaces_all_before_it(tmp_path):
     names = [date(TUESDAY), *(f"{date(TUESDAY)}-correction-{number}" for number in (9, 10))]
     editions = {date(TUESDAY + 7): edition(as_of=TUESDAY + 7), **dict.fromkeys(names, edition())}
@@ -137,22 +162,6 @@ def test_the_newest_correction_replaces_all_before_it(tmp_path):
 def test_a_folder_must_bear_the_date_of_its_edition(tmp_path):
     with pytest.raises(InputError, match=date(TUESDAY)):
         site.read_entries(project_with(tmp_path, {date(TUESDAY + 1): edition()}))
-
-
-def test_publish_keeps_the_groups_masked_that_the_last_edition_masked(tmp_path, monkeypatch):
-    last = mask(edition(as_of=TUESDAY - 7, groups=groups({"A": 1, "B": 30, "C": 20})))
-    computed = edition(groups=groups({"A": 2, "B": 30, "C": 40}))
-    assert (masked_groups(last), masked_groups(mask(computed))) == ("AC", "AB")
-
-    def write_only_the_record(public, job, beside):
-        beside[record.FILE_NAME](job.out / record.FILE_NAME)
-        return (job.out / record.FILE_NAME,)
-
-    monkeypatch.setattr(publish, "compute_edition", lambda *_: computed)
-    monkeypatch.setattr(files, "render_edition", write_only_the_record)
-    project = project_with(tmp_path, {date(last.as_of): last})
-    sf.publish(tmp_path, as_of=date(TUESDAY))
-    assert [masked_groups(entry.edition) for entry in site.read_entries(project)] == ["AC", "AC"]
 
 
 @pytest.fixture

@@ -1,0 +1,162 @@
+"""Writes review.html, one German page for the person who signs an edition. It is not masked."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from sterbefall.edition import archive, masking
+from sterbefall.edition.edition import Edition
+from sterbefall.edition.gate import Findings
+from sterbefall.notes import Note, sentences
+from sterbefall.notes.wording import PLACES
+from sterbefall.nowcasting.deliveries.findings import district_deliveries
+from sterbefall.project.proposal import Proposal
+from sterbefall.project.settings import Project
+from sterbefall.publication import index_page, wording
+from sterbefall.publication.document import html_head
+from sterbefall.publication.html_table import NO_VALUE, Column, Table
+from sterbefall.publication.render.markup import html
+from sterbefall.publication.weekly import bulletin, notices, printed
+from sterbefall.register import Register
+from sterbefall.triangle import Triangle
+
+language = wording.GERMAN.with_sentences(Path(__file__).with_name("review.toml"))
+say = language.say
+
+
+def page(project: Project, proposal: Proposal, name: str | None = None, notes: Sequence[Note] = ()) -> str:
+    """Returns the page for the draft of the edition `name`, or without a name for one that is held back."""
+    edition, findings, origin = proposal.edition, proposal.findings, proposal.inputs.register.origin
+    sections = {
+        "faults": _list(map(_worded, findings.faults)),
+        "near": _list(map(_worded, findings.near)),
+        "deliveries": _deliveries(project, proposal.triangle),
+    }
+    if edition:
+        sections = {
+            "headline" if name else "unpublished": _headline(edition),
+            **({"editor-note": _paragraph(edition.editor_note)} if edition.editor_note else {}),
+            "notices": _list(map(html, notices.notices(edition, language))),
+            **sections,
+            "revisions": _revisions(edition),
+            "settings": _settings(edition, proposal.last),
+            "masking": _masking(edition),
+        }
+    sections["reading"] = _reading(proposal.inputs.register, notes)
+    lines = {
+        "office": project.imprint.office,
+        "title": say("review.title"),
+        "subtitle": ", ".join(filter(None, [project.imprint.title, project.imprint.region])),
+        "date": f"{say('as-of', day=proposal.triangle.as_of)} · {say('review.internal')}",
+        "warning": say("warning") if origin.simulated else "",
+    }
+    body = [html_head(lines, None), _status(project, findings, name)]
+    body += [f"<h2>{html(say(f'review.{key}'))}</h2>{content}" for key, content in sections.items()]
+    return index_page.page(f"{lines['title']} – {lines['subtitle']}", "\n".join(body))
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{html(text)}</p>"
+
+
+def _list(items: Iterable[str]) -> str:
+    """Lists items that are HTML already, or says that there are none."""
+    found = "".join(f"<li>{item}</li>" for item in items)
+    return f"<ul>{found}</ul>" if found else _paragraph(say("review.none"))
+
+
+def _status(project: Project, findings: Findings, name: str | None) -> str:
+    """Says at a glance whether there is an edition to approve, and how to do that."""
+    if name is None:
+        colour, parts = "#fbe0dd", [_paragraph(say("review.held")), _paragraph(say("review.way-out"))]
+    else:
+        colour, key = ("#fbf1d5", "review.forced") if findings.faults else ("#e2f1e4", "review.ready")
+        links = [
+            f'<a href="{file}">{html(label)}</a>' for file, label in language.terms("review.file").items()
+        ]
+        command = f"<code>sterbefall publish {html(str(project.folder))} --approve</code>"
+        parts = [_paragraph(say(key, name=name)), f"<p>{' · '.join(links)}</p>"]
+        parts.append(f"<p>{say('review.approve')} {command}</p>")
+    return f'<div class="lead" style="padding: 0.3rem 1rem; background: {colour}">{"".join(parts)}</div>'
+
+
+def _headline(edition: Edition) -> str:
+    texts = bulletin.texts(edition, language)
+    return f"<p><strong>{html(str(texts['verdict']))}</strong></p>{_list(map(html, texts['points']))}"
+
+
+def _worded(note: Note) -> str:
+    """Words a note as readers would see it, if they may, above the terminal's more exact wording."""
+    german = " ".join(sentences([note], language.code, *PLACES))
+    english = f'<span class="small" lang="en">{html(note.text)}</span>'
+    return f"{html(german)}<br>{english}" if german else english
+
+
+def _column(rows: pd.DataFrame, name: str, spanner: str = "") -> Column:
+    values = [NO_VALUE if pd.isna(value) else value for value in rows[name]]
+    heading = spanner and language.term("review.column", spanner)
+    is_text = all(isinstance(value, str) for value in rows[name])
+    return Column(name, language.term("review.column", name), values, heading, words=is_text)
+
+
+def _deliveries(project: Project, triangle: Triangle) -> str:
+    """Tabulates each district's newest reports against its usual ones. Those that stand out come first."""
+    rows, names = district_deliveries(triangle), project.options.names.get("district", {})
+    rows = rows.assign(
+        district=[wording.group("district", names.get(code, code), language) for code in rows["district"]],
+        finding=[_delivery(row) for _, row in rows.iterrows()],
+    ).sort_values("finding", key=lambda finding: finding == "", kind="stable")
+    columns = [_column(rows, "district"), _column(rows, "reports")]
+    columns += [_column(rows, name, "range") for name in ("usual", "lowest", "highest")]
+    return Table([*columns, _column(rows, "finding")]).html("deliveries", language)
+
+
+def _delivery(row: pd.Series) -> str:
+    if row["silent_weeks"]:
+        return say("review.delivery.silent", count=int(row["silent_weeks"]))
+    if row["reports"] < row["lowest"]:
+        return say("review.delivery.fewer")
+    return say("review.delivery.more") if row["reports"] > row["highest"] else ""
+
+
+def _revisions(edition: Edition) -> str:
+    """Tabulates the weeks whose estimate has left the last edition's interval, both as they are printed."""
+    if edition.revisions is None:
+        return _paragraph(say("review.no-last"))
+    rows = printed.previous(edition).add_prefix("previous_").join(printed.estimates(edition)["estimate"])
+    rows = rows[(rows["estimate"] < rows["previous_lower"]) | (rows["estimate"] > rows["previous_upper"])]
+    if rows.empty:
+        return _list([])
+    rows = rows.assign(week=rows.index.map(language.week))[::-1]
+    before = [_column(rows, f"previous_{name}", "previous") for name in ("estimate", "lower", "upper")]
+    return Table([_column(rows, "week"), *before, _column(rows, "estimate")]).html("revisions", language)
+
+
+def _settings(edition: Edition, last: archive.Entry | None) -> str:
+    if last is None:
+        return _paragraph(say("review.no-last"))
+    changed = archive.changed_settings(edition, last.edition).items()
+    return _list(html(say("review.setting", name=name, before=old, now=new)) for name, (old, new) in changed)
+
+
+def _masking(edition: Edition) -> str:
+    notes = [note for note in edition.notes if note.kind in masking.KINDS]
+    said = [_worded(note) for note in notes]
+    if not edition.groups.empty and (count := edition.groups["masked"].sum()):
+        said.append(html(say("review.masked-cells", count=count)))
+    rule = say("review.threshold", below=edition.mask_below)
+    return _paragraph(rule) + (_list(said) if said else _paragraph(say("review.nothing-masked")))
+
+
+def _reading(register: Register, notes: Sequence[Note]) -> str:
+    """Gives the balance of the export, and every note in the terminal's English."""
+    origin = register.origin
+    balance = pd.DataFrame(origin.balance.lines(language.code), columns=["item", "count"])
+    texts = dict.fromkeys(note.text for note in [*register.notes, *notes])
+    return (
+        _paragraph(say("review.input", name=origin.name, checksum=origin.sha256[:16]))
+        + Table([_column(balance, "item"), _column(balance, "count")]).html("balance", language)
+        + f"<h3>{say('review.notes')}</h3>"
+        + _list(f'<span lang="en">{html(text)}</span>' for text in texts)
+    )
