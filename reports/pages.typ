@@ -6,7 +6,8 @@
 
 #let (near, far) = (2.8mm, 5mm) // the gap between paragraphs, and that around an exhibit or before a heading
 #let most-stretch = 5mm // by which a gap may grow to fill a column or a page
-#let good-enough = 0.17 // the empty share of the worst page, at which no other type is tried
+#let good-enough = 0.21 // the empty share of the worst page, at which no other type is tried
+#let too-empty = 0.27 // the empty share of a page, from which almost any other layout is better
 
 #let pieces(body) = if body.func() == [].func() { body.children.map(pieces).flatten() } else { (body,) }
 
@@ -44,6 +45,8 @@
 })
 
 #let height-of(parts) = parts.map(part => part.gap + part.height).sum(default: 0pt) - parts.at(0, default: (gap: 0pt)).gap
+
+#let need(part) = (part.gap + part.height) / if part.kind == "across" { 1 } else { 2 } // of the page's height
 
 // The split into two columns whose longer one is shortest. Text and exhibits each keep their order.
 #let band(parts) = {
@@ -84,15 +87,16 @@
     let used = -far
     for end in range(start + 1, parts.len() + 1) {
       let part = parts.at(end - 1)
-      used += (part.gap + part.height) / if part.kind == "across" { 1 } else { 2 }
+      used += need(part)
       if used > room + far { break }
       if used < fewest * room { continue }
       let rows = rows-of(parts.slice(start, end))
       let empty = 1 - height-of(rows) / room
       if empty < 0 { continue }
-      let holes = rows.map(row => 1.5 * row.at("uneven", default: 0pt) / room)
-      // Space at the very end looks least amiss.
-      let cost = (empty * if end == parts.len() { 0.7 } else { 1 }, ..holes).map(share => share * share).sum()
+      let holes = rows.map(row => row.at("uneven", default: 0pt) / room)
+      // Space at the very end looks least amiss, and a short column most.
+      let cost = (empty * if end == parts.len() { 0.7 } else { 1 }, ..holes, ..holes).map(share => share * share).sum()
+      cost += 2 * calc.max(empty - too-empty, 0)
       let before = best.at(start)
       if best.at(end) == none or before.cost + cost < best.at(end).cost {
         best.at(end) = (pages: before.pages + (rows,), cost: before.cost + cost, worst: calc.max(before.worst, empty, ..holes))
@@ -123,9 +127,13 @@
   let (width, room) = (page.width - 2 * margin.x, page.height - margin.top - margin.bottom)
   let style((size, padding), body) = { set text(size); set table(inset: (x: 1mm, y: padding)); body }
   let is-plain = pieces(body).all(piece => repr(piece.func()) not in ("pagebreak", "colbreak", "place", "footnote", "styled"))
-  let (parts, best) = (parts-of(body), none)
-  for (tried, type) in if is-plain { types.enumerate() } else { () } {
+  let (parts, best, length) = (parts-of(body), none, none) // the length is in pages, at 10pt
+  for type in if is-plain { types } else { () } {
+    // Measuring is slow, so smaller type is tried only where it may save a page.
+    let scale = calc.pow(type.first() / 10pt, 1.2)
+    if best != none and scale < 1 and length * scale > best.pages.len() - 1 { continue }
     let sized = measured(parts, style.with(type), columns, width, gutter)
+    length = sized.map(need).sum() / room / scale
     let found = breaks(sized.map(part => part + (body: none)), room)
     if found == none or found.pages.len() > most-pages { continue }
     found += (parts: sized, cost: found.cost + 0.02 * calc.pow(calc.abs(type.first().pt() - 10), 3))

@@ -80,10 +80,11 @@ def draw(shown: Panels, level: float, figure: Figure, language: Language) -> Non
 def _draw_row(axes: Axes, shown: Panels, level: float, language: Language) -> None:
     # Panel k spans k to k + 1. The empty row after each breaks the lines and the band between two panels.
     parts, ticks, say = [], {}, language.say
+    steps = 2 if drawing.is_narrow(axes) or len(shown) > 3 else 5
     for place, rows in enumerate(shown.values()):
         x = place + _GAP / 2 + (1 - _GAP) * (np.arange(len(rows)) + 0.5) / len(rows)
         parts.append(rows.set_axis(x).reindex([*x, place + 1.0]))
-        for at in sorted({0, len(rows) // 2, len(rows) - 1}):
+        for at in range(len(rows))[:: -max(len(rows) // steps, 1)]:
             ticks[x[at]] = _period(rows.index[at], int(rows["weeks"].iloc[at]))
     rows = pd.concat(parts)
     axes.plot(rows["estimate"], color=BLUE, linewidth=0.6, zorder=3)
@@ -102,21 +103,14 @@ def _draw_row(axes: Axes, shown: Panels, level: float, language: Language) -> No
 def _name_panels(axes: Axes, names: list[str], across: int) -> None:
     """Writes each name above its panel, in at most two lines."""
     letters = int((axes.figure.bbox.width / axes.figure.dpi - 0.4) / across / drawing.LETTER)
-    axes.set_xlim(0, across)
+    axes.set_xlim(_GAP / 2, across - _GAP / 2)
     axes.spines["bottom"].set_visible(False)
     above = axes.get_xaxis_transform()
-    axes.hlines(
-        [0] * len(names),
-        np.arange(len(names)) + _GAP / 2,
-        np.arange(len(names)) + 1 - _GAP / 2,
-        "#444444",
-        linewidth=0.5,
-        transform=above,
-        clip_on=False,
-    )
-    for place, name in enumerate(names):
+    starts = np.arange(len(names)) + _GAP / 2
+    axes.hlines(0 * starts, starts, starts + 1 - _GAP, "#444444", lw=0.5, transform=above, clip_on=False)
+    for start, name in zip(starts, names, strict=True):
         title = textwrap.fill(name, letters, max_lines=2, placeholder="…")
-        axes.text(place + _GAP / 2, 1.02, title, transform=above, va="bottom", color=BLUE)
+        axes.text(start, 1.02, title, transform=above, va="bottom", color=BLUE)
 
 
 def _period(last: int, length: int) -> str:
