@@ -7,6 +7,7 @@ states have real daily deaths with simulated reporting delays. Exits 1 where a t
 
 import argparse
 import sys
+from collections import namedtuple
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,7 @@ HELD_OUT = ("Brandenburg", "Hessen", "Nordrhein-Westfalen", "Saarland", "denmark
 TARGETS = {"Week raised": 0.8, "Week not raised": 0.98, "Change certain": 0.97}
 OFFICES = 4
 PROBABILITIES = [0, 0.01, 0.05, 0.2, 0.5, 0.8, 0.99, 1]
+Claim = namedtuple("Claim", "state kind held off", defaults=[np.nan])
 
 
 def simulate(daily, median_delay, seed):
@@ -177,8 +179,8 @@ if __name__ == "__main__":
     for state in arguments.state or HELD_OUT:
         for edition, final in editions(arguments.data, state, arguments.method):
             tables.append(outcomes(edition, final).assign(state=state))
-            said += [(state, *claim) for claim in claims(edition, final)]
-    met = sentences(pd.DataFrame(said, columns=["state", "kind", "held", "off"]).astype({"held": float}))
+            said += [Claim(state, *claim) for claim in claims(edition, final)]
+    met = sentences(pd.DataFrame(said).astype({"held": float}))
     replayed = pd.concat(tables, ignore_index=True)
     probabilities(replayed)
     waves(replayed)

@@ -61,7 +61,7 @@ def test_a_raised_week_leads_with_its_name_percentage_grade_and_probability():
     )
     assert "markedly raised: an estimated 23% more" in headline(raised, ENGLISH)
     assert "Für eine Bewertung der Kalenderwoche 31/2018 ist es noch zu früh" in points(raised)
-    assert "sehr stark erhöht: Es starben schätzungsweise 300 % mehr" in headline(edition((4000, 1.0)))
+    assert "sehr stark erhöht: Eine erste Schätzung liegt 300 % über" in headline(edition((4000, 1.0)))
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_weeks_that_run_high_go_before_an_older_all_clear():
     high = edition((1050, 0.24), (1120, 0.25), (1140, 0.6), (1020, 0.1), resting=2)
     assert headline(high) == (
         "In den Kalenderwochen 29/2018 und 30/2018 (16. bis 29. Juli 2018) war die Zahl der Sterbefälle "
-        "möglicherweise erhöht: Es starben schätzungsweise 13 % mehr Menschen als erwartet. Für die "
+        "möglicherweise erhöht: Eine erste Schätzung liegt 13 % über der erwarteten Zahl. Für die "
         "Kalenderwoche 29/2018 liegt die Zahl mit einer Wahrscheinlichkeit von 60 % "
         "über dem üblichen Bereich."
     )
@@ -94,6 +94,22 @@ def test_weeks_that_run_high_go_before_an_older_all_clear():
     calm = headline(edition((1050, 0.24), (1050, 0.24)))
     assert calm.startswith("In der Kalenderwoche 29/2018")
     assert calm.endswith("der Kalenderwochen 30/2018 und 31/2018 ist es noch zu früh.")
+
+
+@pytest.mark.parametrize(
+    ("estimates", "usual", "is_high"),
+    [
+        ((1100, 1101), 1000, True),
+        ((1100, 1099), 1000, False),
+        ((1200,), 1000, False),
+        ((115, 114), 100, True),
+        ((114, 114), 100, False),  # within twice the Poisson noise
+    ],
+)
+def test_several_weeks_may_run_high_only_together(estimates, usual, is_high):
+    said = headline(edition(*((estimate, 0.2) for estimate in estimates), usual=usual))
+    assert ("30/2018 und 31/2018 (23. Juli bis 5. August 2018) war die Zahl" in said) == is_high
+    assert ("nicht erhöht" in said) != is_high
 
 
 @pytest.mark.parametrize(("since", "words"), [(2, "voraussichtlich stark"), (3, "möglicherweise erhöht")])
@@ -106,8 +122,8 @@ def test_three_hot_days_since_the_last_verdict_go_before_it():
     assert "nicht erhöht" in headline(edition((1060, 0.1), notes=[hot(*days[:3])]))
     assert headline(edition((1060, 0.1), notes=[hot(*days)])) == (
         "Nach drei ungewöhnlich heißen Tagen war die Zahl der Sterbefälle in der Kalenderwoche 31/2018 "
-        "(30. Juli bis 5. August 2018) möglicherweise erhöht: Es starben schätzungsweise 6 % mehr Menschen "
-        "als erwartet. Für eine Bewertung der Kalenderwoche 31/2018 ist es noch zu früh."
+        "(30. Juli bis 5. August 2018) möglicherweise erhöht: Eine erste Schätzung liegt 6 % über der "
+        "erwarteten Zahl. Für eine Bewertung der Kalenderwoche 31/2018 ist es noch zu früh."
     )
     assert "%" not in headline(edition((990, 0.1), notes=[hot(*days)]))
 
@@ -164,6 +180,12 @@ def test_the_change_is_that_of_a_week_with_its_own_reports(estimate, up, down, w
     change = {"lag": 1, "probability_up": up, "probability_down": down}
     assert f"30/2018 liegt {words}" in points(edition(CALM, (estimate, 0.0), own_change=change))
     assert "Wert der Vorwoche" not in points(edition(CALM, (estimate, 0.0)))
+
+
+@pytest.mark.parametrize(("up", "is_said"), [(0.99, True), (0.98, False)])
+def test_a_change_before_the_headlines_week_is_news_only_if_it_is_certain(up, is_said):
+    raised = edition((1300, 0.9), (1100, 0.0), own_change={"lag": 1, "probability_up": up})
+    assert ("Wert der Vorwoche" in points(raised)) == is_said
 
 
 @pytest.mark.parametrize(

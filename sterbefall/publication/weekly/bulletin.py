@@ -8,7 +8,7 @@ from sterbefall import weeks
 from sterbefall.baseline.reference import FEWEST_YEARS, name_years
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.verdict import GRADES, HIGH, NOT_RAISED, RAISED, TOO_EARLY
+from sterbefall.edition.verdict import GRADES, NOT_RAISED, RAISED, TOO_EARLY
 from sterbefall.language import Language
 from sterbefall.publication.rounding import rounded
 from sterbefall.publication.weekly import lead, notices, printed
@@ -27,7 +27,7 @@ def texts(edition: Edition, language: Language) -> dict[str, str | Sequence[str]
     return {
         "verdict": verdict(edition, language),
         "points": points(edition, language),
-        "grades": language.say("bulletin.grades", start=GRADES, high=HIGH) if has_band else "",
+        "grades": language.say("bulletin.grades", start=GRADES) if has_band else "",
         "interval": language.say("interval", level=edition.level),
         "level": language.say("bulletin.level", level=edition.level),
         "counted-until": language.say("bulletin.counted-until", day=printed.counted_until(edition)),
@@ -130,7 +130,8 @@ def less_sure(edition: Edition) -> list[str]:
 def change(edition: Edition) -> tuple[int, float, bool] | None:
     """Returns the newest week that stands on its own reports, its relative change, and whether that is sure.
 
-    It compares the estimates as they are printed, so that a reader's division comes out.
+    It compares the estimates as they are printed, so that a reader's division comes out. An unsure change
+    is left out if the headline is about a later week.
     """
     if not edition.own_change:
         return None
@@ -139,7 +140,9 @@ def change(edition: Edition) -> tuple[int, float, bool] | None:
     if not before > 0 or pd.isna(now):
         return None
     end = "probability_up" if now > before else "probability_down"
-    return week, now / before - 1, edition.own_change.get(end, 0) >= _CERTAIN
+    is_certain, chosen = edition.own_change.get(end, 0) >= _CERTAIN, lead.choose(edition)
+    is_news = is_certain or chosen is None or week >= chosen.week
+    return (week, now / before - 1, is_certain) if is_news else None
 
 
 def _estimated(row: Mapping[str, float], edition: Edition, language: Language) -> str:

@@ -11,7 +11,8 @@ from sterbefall.language import Language
 from sterbefall.publication.weekly import printed
 
 RUNNING_HIGH, HOT = "running-high", "hot"
-_RECENT = 2  # weeks that may follow a raised one before it is old news
+_RECENT = 2  # weeks by which a raised one may be older than those that run high, and still lead
+_HIGH_TOGETHER = 0.1  # the excess of several weeks, as a share of their expected deaths
 _HEAT_WAVE = 3  # hot days
 _FEW = 10  # deaths, below which a percentage says nothing
 
@@ -33,32 +34,44 @@ def choose(edition: Edition) -> Lead | None:
         return None
     since = rows[(rows["verdict"] == TOO_EARLY) & (rows.index > (judged or 0))]
     verdict = Lead(rows["verdict"][judged], printed.span(judged, judged), judged) if judged else None
-    if verdict and verdict.kind == RAISED and len(since) <= _RECENT:
+    warning = _warning(since[since["unusable"] == ""], printed.hot_weeks(edition))
+    if verdict and warning and verdict.kind == RAISED and warning.weeks[-1] - verdict.week <= _RECENT:
         return verdict
-    return _warning(since[since["unusable"] == ""], printed.hot_weeks(edition)) or verdict
+    return warning or verdict
 
 
 def _warning(rows: pd.DataFrame, hot_weeks: list[int]) -> Lead | None:
     """`rows` are the weeks that have no verdict yet, and `hot_weeks` has the week of each hot day."""
-    chance = rows["probability_above"]
-    high, hot = rows.index[chance >= HIGH].tolist(), [week for week in hot_weeks if week in rows.index]
+    hot = [week for week in hot_weeks if week in rows.index]
     hot = hot if len(hot) >= _HEAT_WAVE else []
-    if not high and not hot:
+    high = rows.index[rows["probability_above"] >= HIGH].tolist()
+    if high:
+        week = rows["probability_above"][::-1].idxmax()
+    elif _are_high_together(rows):
+        high, week = rows.index.tolist(), rows["excess_percent"][::-1].idxmax()
+    elif hot:
+        week = max(hot[::-1], key=hot.count)
+    else:
         return None
-    week = chance[::-1].idxmax() if high else max(hot[::-1], key=hot.count)
     return Lead(HOT if hot else RUNNING_HIGH, printed.span(min(high + hot), max(high + hot)), week, len(hot))
+
+
+def _are_high_together(rows: pd.DataFrame) -> bool:
+    """A small area's usual range is wide, so its weeks may stay inside it and still add up to an excess."""
+    expected = rows["expected"].sum()
+    excess = (rows["excess_percent"] * rows["expected"]).sum() / 100
+    return len(rows) > 1 and excess >= _HIGH_TOGETHER * expected and excess > 2 * expected**0.5
 
 
 def headline(edition: Edition, lead: Lead, language: Language) -> str:
     """Names the weeks, their grade and their excess in percent, and says how sure that is."""
     rows, say = printed.estimates(edition), language.say
     row, percent = rows.loc[lead.week], excess_percent(edition, lead)
+    amount = _amount(percent, lead.kind, row, language)
     if lead.kind in (RUNNING_HIGH, HOT):
-        amount = say("lead.more", percent=percent) if percent >= 0.5 else ""
         key = "lead.hot" if lead.kind == HOT else "lead.running-high"
         first = say(key, weeks=lead.weeks, hot_days=lead.hot_days, amount=amount)
     else:
-        amount = _amount(percent, lead.kind == RAISED, language) if row["estimate"] >= _FEW else ""
         first = say("lead.judged", weeks=lead.weeks, verdict=graded(row, language), amount=amount)
     if row["probability_above"] >= HIGH:
         key = "lead.chance" if len(lead.weeks) == 1 else "lead.chance-of-one"
@@ -74,14 +87,17 @@ def excess_percent(edition: Edition, lead: Lead) -> float:
     return float(percent.dot(rows["expected"].clip(lower=1)) / rows["expected"].clip(lower=1).sum())
 
 
-def _amount(percent: float, is_raised: bool, language: Language) -> str:
-    if pd.isna(percent):
+def _amount(percent: float, kind: str, row: pd.Series, language: Language) -> str:
+    """Words the excess, as a first estimate where the reports do not bear it out yet."""
+    if pd.isna(percent) or row["estimate"] < _FEW:
         return ""
+    if kind in (RUNNING_HIGH, HOT) or row["from_earlier_weeks"]:
+        return language.say("lead.first-estimate", percent=percent) if percent >= 0.5 else ""
     if abs(percent) < 0.5:
         return language.say("lead.as-expected")
     if percent < 0:
         return language.say("lead.fewer", percent=-percent)
-    return language.say("lead.more" if is_raised else "lead.more-but-usual", percent=percent)
+    return language.say("lead.more" if kind == RAISED else "lead.more-but-usual", percent=percent)
 
 
 def graded(row: pd.Series, language: Language) -> str:
