@@ -14,7 +14,7 @@ from sterbefall.baseline import comparison as excess
 from sterbefall.baseline.ages import ALL, parse_groups
 from sterbefall.baseline.deaths import Deaths, Population
 from sterbefall.baseline.methods import METHODS
-from sterbefall.baseline.reference import name_years, parse_years
+from sterbefall.baseline.reference import TooFewYears, name_years, parse_years
 from sterbefall.baseline.stratum import BaselineOptions
 from sterbefall.errors import InputError
 from sterbefall.files.columns.date_forms import week_label
@@ -72,7 +72,7 @@ def expected(
         str, "WHEN", "The file gives the age at death or at start-of-year."
     ] = BaselineOptions.age_at,
     method: Annotated[
-        str, "NAME", "vienna, robust (sets past waves aside), median or regression."
+        str, "NAME", "vienna, median, regression, or robust, which the publication uses."
     ] = BaselineOptions.method,
     reference_years: Annotated[
         str | Sequence[int] | None, "YEARS", "Such as 2015-2019. Default: the last 5, or up to 8 for robust."
@@ -95,7 +95,8 @@ def expected(
 ) -> ExpectedResult:
     """Compute expected deaths, bounds and excess for each ISO week of `year`, by region and age group.
 
-    The population carries earlier deaths over to today's inhabitants.
+    The population carries earlier deaths over to today's inhabitants. The publication uses the method
+    robust, which sets waves and abnormal years aside. Choose it here to get the same numbers.
     """
     parse_options(reading)
     years = parse_years(year, "year")
@@ -105,11 +106,18 @@ def expected(
     span = _span(sum_from, sum_to, years)
     outputs = Outputs(out, sum_out, plot, german, [data, population])
     regions, remarks = _read(data, population, region, complete_until, reading)
-    comparisons = [
-        excess.compare(deaths, group, years, settings, inhabitants)
-        for deaths, inhabitants in progress.track(regions, "Regions", len(regions))
-        for group in groups or (_USUAL_GROUPS if deaths.bands else (ALL,))
-    ]
+    comparisons: list[excess.Comparison] = []
+    short: dict[str, TooFewYears] = {}
+    for deaths, inhabitants in progress.track(regions, "Regions", len(regions)):
+        own = groups or (_USUAL_GROUPS if deaths.bands else (ALL,))
+        try:
+            comparisons += [excess.compare(deaths, group, years, settings, inhabitants) for group in own]
+        except TooFewYears as error:
+            short[deaths.region] = error
+    # One short region must not stop the others, unless the user asked for it by name.
+    if short and (region is not None or not comparisons):
+        raise next(iter(short.values()))
+    remarks += tuple(Note("region-left-out", {"region": name, "message": str(short[name])}) for name in short)
     result = ExpectedResult(
         pd.concat(map(excess.weekly_table, comparisons), ignore_index=True),
         notes.announce([*remarks, *_model_notes(comparisons, settings, population is not None)]),

@@ -43,9 +43,9 @@ ALL = Band(0, OPEN)
 
 
 def parse_band(label: str, *, end_included: bool = True) -> Band | None:
-    """Reads a label as an age band.
+    """Reads a label as an age band, or returns None if it names no age.
 
-    None where the label names no age. `end_included` says whether 0-65 holds those aged 65.
+    `end_included` says whether 0-65 holds those aged 65.
     """
     text = re.sub(r"\s+", " ", re.sub(_FILLER, " ", label.casefold())).strip()
     # The codes of Eurostat (Y5), the RKI (A80+, A05-A14) and the Human Mortality Database (D0_14, D85p).
@@ -77,7 +77,7 @@ def parse_bands(labels: Iterable[str]) -> dict[str, Band | None]:
 
 
 def parse_groups(groups: str | Sequence[str]) -> tuple[Band, ...]:
-    """Parses the option `age_groups`."""
+    """Parses the option `age_groups`, and refuses a group that ends on the age at which another begins."""
     labels = [str(label).strip() for label in (groups.split(",") if isinstance(groups, str) else groups)]
     bands = [ALL if label.casefold() == "all" else parse_band(label) for label in labels]
     if not bands or None in bands:

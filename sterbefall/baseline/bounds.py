@@ -11,15 +11,16 @@ _REACH = 8
 
 
 def count_bounds(expected: Floats, variance: Floats, level: float) -> tuple[Floats, Floats]:
-    """Returns negative binomial quantiles, or Poisson ones where the variance does not exceed the
-    expectation.
+    """Returns the lower and upper bound of a central prediction interval for each count.
+
+    They are negative binomial quantiles, or Poisson ones where the variance does not exceed the expectation.
     """
     tail = (1 - level) / 2
     return _quantile(tail, expected, variance), _quantile(1 - tail, expected, variance)
 
 
 def _quantile(probability: float, mean: Floats, variance: Floats) -> Floats:
-    """By bisection, since importing scipy.stats takes longer than all the rest of a run."""
+    """Finds the quantile by bisection, since importing scipy.stats takes longer than the rest of a run."""
     below = np.full(len(mean), -1.0)
     above = np.ceil(mean + np.sqrt(np.maximum(variance, mean) / (1 - probability)))  # Chebyshev's bound
     while (above - below > 1).any():
@@ -30,6 +31,7 @@ def _quantile(probability: float, mean: Floats, variance: Floats) -> Floats:
 
 
 def _distribution(count: Floats, mean: Floats, variance: Floats) -> Floats:
+    """Returns the probability of at most `count`: negative binomial if overdispersed, else Poisson."""
     wide = (variance > mean * (1 + 1e-6)) & (mean > 0)
     share = special.pdtr(count, mean)
     success = mean[wide] / variance[wide]
@@ -40,7 +42,7 @@ def _distribution(count: Floats, mean: Floats, variance: Floats) -> Floats:
 def z_score(counts: Floats, expected: Floats, variance: Floats) -> Floats:
     """Returns the z-score of each count.
 
-    On EuroMOMO's scale: the power 2/3 makes a count nearly normal. NaN where no death is expected.
+    It is on EuroMOMO's scale, where the power 2/3 makes a count nearly normal, and NaN if none is expected.
     """
     mean = np.where(expected > 0, expected, np.nan)
     return 1.5 * (np.cbrt(np.maximum(counts, 0) / mean) ** 2 - 1) * mean / np.sqrt(variance)
@@ -58,8 +60,7 @@ def weekly_variance(expected: Floats, errors: Floats) -> Floats:
 
 
 def sum_margin(errors: Floats, level: float) -> float:
-    """Returns half the interval of a sum of weeks, from the errors [year, week] made on the same weeks
-    before.
+    """Returns the half-width of a t interval for a sum of weeks, from their past errors [year, week].
 
     Neighbouring weeks err together, so only whole years count as independent.
     """

@@ -23,9 +23,9 @@ _POOR_COVERAGE = 5
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Holds observed and expected deaths.
+    """Holds the observed and expected deaths of one region and age group.
 
-    One region and age group. `observed` has an array [week] per year, with NaN for an incomplete week.
+    `observed` has an array [week] per year, with NaN for an incomplete week.
     """
 
     deaths: Deaths
@@ -93,13 +93,13 @@ def past_table(comparison: Comparison) -> pd.DataFrame:
 def percent(excess: ArrayLike, expected: ArrayLike) -> Floats:
     """Returns the excess as a percentage of the expected deaths (the P-score).
 
-    NaN where no death is expected. Not even a lower bound can lie more than 100% below.
+    It is NaN where no death is expected, and never under -100, not even for a lower bound.
     """
     return np.maximum(100 * np.asarray(excess) / np.where(np.asarray(expected) > 0, expected, np.nan), -100)
 
 
 def summed(comparison: Comparison, first: int, last: int, options: BaselineOptions) -> dict[str, object]:
-    """Returns the excess of the complete weeks from `first` to `last`."""
+    """Sums the complete weeks from `first` to `last` into a row of the excess with its interval."""
     spans = [(year.weeks >= first) & (year.weeks <= last) for year in comparison.years]
     used = [span & ~np.isnan(counts) for span, counts in zip(spans, comparison.observed, strict=True)]
     complete = int(sum(chosen.sum() for chosen in used))

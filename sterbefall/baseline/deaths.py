@@ -34,14 +34,14 @@ class Deaths:
         return cls(region, monday_of(first_week), daily, np.empty((len(daily), 0)), ())
 
     def until(self, last_day: int) -> "Deaths":
-        """Returns a copy that is cut off at a day."""
+        """Returns a copy that ends with `last_day`, so that later days are unknown."""
         keep = max(last_day + 1 - self.first_day, 0)
         return replace(self, total=self.total[:keep], by_age=self.by_age[:keep])
 
     def count(self, group: Band, days: Ints, weights: Floats | None = None) -> Floats:
         """Returns the group's deaths on each day, in the shape of `days`.
 
-        `weights` has one entry per band.
+        A day outside the data is NaN. `weights` has one factor per age band.
         """
         inside = (days >= self.first_day) & (days < self.first_day + len(self.total))
         rows = days[inside] - self.first_day
@@ -61,6 +61,7 @@ class Deaths:
         return self.count(group, days_of(weeks)).sum(axis=-1).round(6)
 
     def _members(self, group: Band) -> list[int]:
+        """Returns the positions of the age bands that make up the group, or refuses if they do not."""
         touched = [i for i, band in enumerate(self.bands) if band.overlaps(group)]
         bands = [self.bands[i] for i in touched]
         # Among single years, an age at which nobody died has no rows. Among wider bands that is a hole.
@@ -96,7 +97,7 @@ def days_of(weeks: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The deaths of earlier years that a publication compares with."""
+    """Holds the deaths of earlier years that a publication compares with."""
 
     deaths: Deaths
     origin: Origin

@@ -11,6 +11,7 @@ from sterbefall.baseline import bounds, reference, robust
 from sterbefall.baseline.ages import Band
 from sterbefall.baseline.deaths import Deaths, Population, days_of
 from sterbefall.baseline.methods import METHODS
+from sterbefall.baseline.quarters import QUARTER
 from sterbefall.baseline.reference import name_years
 from sterbefall.baseline.stratum import (
     BaselineOptions,
@@ -24,10 +25,8 @@ from sterbefall.baseline.stratum import (
 )
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.weeks import week_of, weeks_of_year
+from sterbefall.weeks import monday_of, to_date, week_of, weeks_of_year
 
-_HANDOVER = 13  # weeks in which a year's robust band moves from last year's model to its own
-_UNSTEADY = 0.1  # a drift of the level, in a year, that points to a fault in the data
 # A difference matters from this share of the expected deaths.
 _MATERIAL = 0.03
 _NONE = 1e-6  # deaths; zero but for rounding
@@ -52,7 +51,7 @@ class Expectation:
 
 
 class NoExpectation(InputError):
-    """Signals that the method's expected deaths cannot be right."""
+    """Signals that the Vienna method's trend line has reached zero, so that no death would be expected."""
 
 
 def expect(
@@ -64,6 +63,7 @@ def expect(
 
 
 def _robust(series: Series, year: int) -> Expectation:
+    """Predicts the year by the robust regression, which hands over from last year's in the first quarter."""
     weeks = np.array(weeks_of_year(year))
     years, notes = robust_years(series, year)
     fit = _fit(series, years, year)
@@ -72,18 +72,22 @@ def _robust(series: Series, year: int) -> Expectation:
     # A year begins where last year's model would have gone on, so that the band does not jump.
     with suppress(InputError):  # there was none
         before = replace(series, options=series.options.before(year - 1))
-        old, old_covariance = _fit(before, robust_years(before, year - 1)[0], year - 1).predict(weeks)
-        share = np.clip(1 - np.arange(len(weeks)) / _HANDOVER, 0, None)
+        earlier = _fit(before, robust_years(before, year - 1)[0], year - 1)
+        old, old_covariance = earlier.predict(weeks)
+        # A level that last year's model doubted, and that has since proved lasting, holds at once.
+        is_outdated = earlier.undecided is not None and len(fit.shifts) > len(earlier.shifts)
+        share = 0.0 if is_outdated else np.clip(1 - np.arange(len(weeks)) / QUARTER, 0, None)
         expected = share * old + (1 - share) * expected
         variance = share * np.diag(old_covariance) + (1 - share) * variance
     scale = np.sqrt(variance / np.diag(covariance))
     lower, upper = bounds.count_bounds(expected, variance, series.options.level)
-    notes = (*notes, *_unsteady_notes(series, fit))
+    notes = (*notes, *_undecided_notes(series, fit, year, expected))
     covariance = covariance * np.outer(scale, scale)
     return Expectation(weeks, expected, lower, upper, variance, years, notes, None, covariance, fit)
 
 
 def _fit(series: Series, years: Sequence[int], year: int) -> robust.Fit:
+    """Fits the robust regression to the known weeks of `years`, weighted to the population of `year`."""
     weeks = [np.array(weeks_of_year(earlier)) for earlier in years]
     daily = [series.count(days_of(own), earlier, year) for own, earlier in zip(weeks, years, strict=True)]
     counts = np.concatenate(daily).sum(axis=1).round(6)
@@ -92,13 +96,14 @@ def _fit(series: Series, years: Sequence[int], year: int) -> robust.Fit:
 
 
 def _by_week_of_year(series: Series, year: int) -> Expectation:
+    """Predicts the year by one of the methods that work on a table of reference years by weeks."""
     options = series.options
     wanted = wanted_years(options, year)
     covered, unknown = covered_years(series, wanted, year)
     years = np.array(covered)
 
     def counts(cut: Callable[[int, int], Ints]) -> Floats:
-        """[reference year, week]"""
+        """Returns the weighted deaths [reference year, week], with unknown days filled in."""
         daily = [series.count(cut(year, earlier), earlier, year) for earlier in covered]
         return np.array([reference.fill_unknown(days).sum(axis=1) for days in daily]).round(9)
 
@@ -128,12 +133,33 @@ def _predict(counts: Floats, years: Ints, year: int, options: BaselineOptions) -
 
 
 def _errors(counts: Floats, years: Ints, options: BaselineOptions) -> Floats:
+    """Returns the leave-one-out errors [reference year, week]."""
     predicted = [_predict(counts[years != year], years[years != year], year, options) for year in years]
     return counts - np.array(predicted)
 
 
-def _unsteady_notes(series: Series, fit: robust.Fit) -> list[Note]:
-    return [Note("unsteady-level", {"subject": series.subject})] if fit.drift > _UNSTEADY else []
+def _undecided_notes(series: Series, fit: robust.Fit, year: int, expected: Floats) -> list[Note]:
+    """Gives the year's expected deaths both ways where the reference years end on an abnormal level.
+
+    The year's own weeks never move the expectation, but 13 or more can show that the change has passed.
+    """
+    if fit.undecided is None:
+        return []
+    weeks = np.array(weeks_of_year(year))
+    lasting = robust.fit(fit.weeks, fit.counts, lasting=True).predict(weeks)[0]
+    observed = series.deaths.weekly(series.group, weeks)
+    is_back = (np.abs(observed - expected) < np.abs(observed - lasting))[~np.isnan(observed)]
+    if len(is_back) >= QUARTER and is_back.mean() > 0.5:
+        return []
+    facts = {
+        "subject": series.subject,
+        "since": str(to_date(monday_of(fit.undecided))),
+        "year": year,
+        "is_higher": bool(lasting.sum() > expected.sum()),
+        "passing": round(float(expected.sum())),
+        "lasting": round(float(lasting.sum())),
+    }
+    return [Note("level-undecided", facts)]
 
 
 def _wave_notes(series: Series, years: Sequence[int], year: int) -> list[Note]:

@@ -1,4 +1,4 @@
-"""Defines the baseline methods. Each turns the reference years' counts [year, week] into expected deaths."""
+"""Lists the baseline methods, and defines those that predict from a table of counts [year, week]."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,12 +16,13 @@ _FEWEST_FOR_REGRESSION = 10  # deaths in each year; with fewer, the six coeffici
 
 
 def loess(values: Floats, span: float, degree: int) -> Floats:
+    """Smooths evenly spaced values by LOESS, with tricube weights and no robustness iterations."""
     return _smoother(len(values), span, degree) @ values
 
 
 @cache
 def _smoother(size: int, span: float, degree: int) -> Floats:
-    """[fitted point, given point]. The fit is linear in the values, so one matrix serves every series."""
+    """Returns the LOESS hat matrix [fitted point, given point], which serves every series of this size."""
     offset = (np.arange(size)[None, :] - np.arange(size)[:, None]).astype(float)
     radius = np.sort(np.abs(offset), axis=1)[:, int(size * span) - 1, None]
     scaled = offset / radius
@@ -31,9 +32,7 @@ def _smoother(size: int, span: float, degree: int) -> Floats:
 
 
 def vienna(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
-    """Returns the expected deaths by Vienna's method: a level, spread over the weeks by a seasonal
-    pattern.
-    """
+    """Predicts the year's total by a linear trend, and shares it out by the smoothed weekly medians."""
     weeks = counts.shape[1]
     medians = np.median(counts, axis=0)
     # Three years in a row give January and December their neighbours.
@@ -51,7 +50,10 @@ def median(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
 
 
 def regression(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
-    """Predicts the year's deaths from a regression on trend and season (a Serfling-type model)."""
+    """Predicts the weekly deaths by a quasi-Poisson regression on trend and season.
+
+    Where too few die for that, or the counts never vary, it gives their mean.
+    """
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -64,7 +66,7 @@ def regression(counts: Floats, years: Ints, year: int, degree: int) -> Floats:
 
 
 def _trend_and_season(years_ahead: int, weeks: int) -> Floats:
-    """[week, term]"""
+    """Returns one year's design matrix [week, term]: a constant, the trend and the harmonics."""
     phase = np.arange(weeks) / _WEEKS_A_YEAR
     waves = [wave(2 * np.pi * k * phase) for k in _HARMONICS for wave in (np.sin, np.cos)]
     return np.column_stack([np.ones(weeks), years_ahead + phase, *waves])

@@ -1,4 +1,4 @@
-"""Chooses the reference years, and carries their deaths over to the weeks and population of the analysis."""
+"""Reads and writes lists of years, aligns earlier years with this one, and computes population weights."""
 
 import datetime as dt
 import re
@@ -22,7 +22,7 @@ _OLDEST = Band(100, OPEN)  # too few people for a weight per year of age
 
 
 class TooFewYears(InputError):
-    """Signals that the deaths do not cover the reference years."""
+    """Signals that the deaths cover too few reference years. `covered` has those that they do cover."""
 
     def __init__(self, message: str, covered: tuple[int, ...]) -> None:
         super().__init__(message)
@@ -97,11 +97,12 @@ def age_weights(
 
 
 def overall_weight(population: Population, earlier: int, year: int) -> float:
-    """Returns the population weight of an earlier year for all ages together."""
+    """Returns the ratio of all inhabitants at the start of `year` to those at the start of `earlier`."""
     return float(age_weights(population, (ALL,), earlier, year, "start-of-year")[0])
 
 
 def _inhabitants(population: Population, year: int) -> Floats:
+    """Returns the inhabitants by age band at the start of a year, or refuses if any are unknown."""
     where = "" if population.region == NO_REGION else f" of {population.region}"
     date = f"1 January {year} (or 31 December {year - 1})"
     if year not in population.years:
@@ -118,7 +119,10 @@ def _inhabitants(population: Population, year: int) -> Floats:
 
 
 def _ratios(population: Population, counts: Floats, bands: tuple[Band, ...]) -> Floats:
-    """`counts` is [earlier or analysis year, band of the population]."""
+    """Returns, for each age band of the deaths, its inhabitants now over those in the earlier year.
+
+    `counts` is [earlier or analysis year, band of the population].
+    """
     pooled = [_OLDEST if _OLDEST.holds(band) else band for band in bands]
     starts, stops = np.array([(band.start, band.stop) for band in population.bands]).T
     touches = np.array([(starts < band.stop) & (band.start < stops) for band in pooled])

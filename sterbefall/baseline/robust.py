@@ -1,16 +1,19 @@
-"""Estimates the deaths of an ordinary week by a robust regression that sets past waves aside.
+"""Estimates the deaths of an ordinary week by a regression that waves and abnormal quarters do not bend.
 
-log(mean) = trend + season + a level that wanders. Around that mean a count varies by Poisson noise and by
-a relative `spread`, which neighbouring weeks partly share. docs/expected.md gives the reasons.
+log(mean) = trend + season + lasting shifts + a level that wanders. Around that mean a count varies by Poisson
+noise and by a relative `spread`, which neighbouring weeks partly share. docs/expected.md gives the reasons.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sterbefall.arrays import Floats, Ints
+from sterbefall.baseline import quarters
 from sterbefall.baseline.bounds import z_score
+from sterbefall.baseline.quarters import QUARTER, USUAL_SPREAD
 
 Flags = NDArray[np.bool_]
 
@@ -18,7 +21,7 @@ _YEAR = 365.25 / 7  # weeks
 # The trend's column in the design matrix.
 _TREND = 1
 # The past level is piecewise constant, in steps of this many weeks.
-_STEP = 26
+_STEP = 2 * QUARTER
 # Prior standard deviations on the log scale. They matter where few die, or where the history is short.
 # The prior standard deviation of the relative trend per year.
 _TREND_SD = 0.01
@@ -26,43 +29,37 @@ _TREND_SD = 0.01
 _SEASON_SD = (0.15, 0.05, 0.02)
 # The prior standard deviations of all fixed effects. The intercept's prior is almost flat.
 _FIXED_SD = np.array([100, _TREND_SD, *np.repeat(_SEASON_SD, 2)])
-# The median and log standard deviation of the prior on the level's yearly drift.
-_USUAL_DRIFT, _DRIFT_LOG_SD = 0.02, 0.7
-# The grid on which the drift is evaluated, in multiples of the usual drift.
-_DRIFTS = 2.0 ** np.arange(-3, 5.5, 0.5)
-_DAMPING = 0.5  # the share of the past trend that is carried on; the rest counts as error
+# The candidates for the standard deviation of the level's yearly drift. The prior is flat in its square.
+_DRIFTS = 0.03 * np.sqrt(np.linspace(0, 1, 41)[1:])
 # The lag-1 autocorrelation of the weekly errors, apart from Poisson noise.
 _CORRELATION = 0.5
-_WAVES = {1: 3.0, 3: 2.6, 9: 2.7}  # the length of a run of weeks, and the z-score that makes it a wave
-_SHORT = 3  # weeks; runs up to this length also take in the flanks of a peak
+_WAVES = {1: 3.0, 3: 2.6}  # the length of a run of weeks, and the z-score that makes it a wave
 _GAP = -5.0  # the z-score of a week whose deaths must be missing from the file
-_FIRST_SPREAD = 0.02
-_ROUNDS = 10
+# A long epidemic may hide a real rise. So its weeks count as this much above the straight trend.
+_LIFT = 2 * USUAL_SPREAD
+_ROUNDS = 7
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Holds the fitted regression.
-
-    The arrays run over the past weeks.
-    """
+    """Holds the fitted regression. The arrays up to `set_aside` run over the past weeks."""
 
     weeks: Ints
     counts: Floats
     ordinary: Floats
     set_aside: Flags
+    shifts: Sequence[int]  # the weeks in which a lasting shift began
     spread: float
     drift: float
     coefficients: Floats  # of the columns of `_design`
     covariance: Floats  # of the coefficients
+    undecided: int | None = None  # the first week of the abnormal quarters that end the past, if any do
 
     def predict(self, weeks: Ints) -> tuple[Floats, Floats]:
-        """Predicts later weeks: the expected deaths, and the covariance [week, week] of counts around
-        them.
-        """
-        design = _design(weeks, self.weeks)
-        dropped = (1 - _DAMPING) * design[:, _TREND] * self.coefficients[_TREND]
-        design[:, _TREND] *= _DAMPING
+        """Returns the expected deaths of later weeks, and the covariance [week, week] of their counts."""
+        design, carried = _design(weeks, self.weeks, self.shifts), self._trend_share()
+        dropped = (1 - carried) * design[:, _TREND] * self.coefficients[_TREND]
+        design[:, _TREND] *= carried
         expected = np.exp(design @ self.coefficients)
         years_on = (weeks - self.weeks[-1] + _STEP / 2) / _YEAR  # from the middle of the last step
         relative = (
@@ -73,54 +70,94 @@ class Fit:
         )
         return expected, np.diag(expected) + np.outer(expected, expected) * relative
 
+    def _trend_share(self) -> float:
+        """Returns how much of the trend the last year bore out against the year before, from 0 to 1."""
+        last_year = self.weeks[-1] - np.arange(4 * QUARTER)
+        now, before = (_design(last_year - back, self.weeks, self.shifts) for back in (0, len(last_year)))
+        growth = (now - before).mean(axis=0) @ self.coefficients
+        trend = self.coefficients[_TREND]
+        return float(np.clip(growth / trend, 0, 1)) if trend else 0.0
 
-def fit(weeks: Ints, counts: Floats) -> Fit:
-    """Fits the regression, in turn estimating it and setting outliers aside. `weeks` may have gaps."""
-    design = _design(weeks, weeks)
-    ordinary = np.full(len(weeks), max(counts.mean(), 1 / len(weeks)))
-    aside, spread = np.zeros(len(weeks), bool), _FIRST_SPREAD
+
+def fit(weeks: Ints, counts: Floats, lasting: bool = False) -> Fit:
+    """Fits the regression to past weeks, which may have gaps.
+
+    Abnormal quarters at their end may yet pass or last. They are taken to pass, unless `lasting` is set.
+    """
+    marks, shifts = quarters.classify(weeks, counts, _fixed(weeks, weeks[-1]) * _FIXED_SD)
+    at_end = np.logical_and.accumulate(marks[::-1] == marks[-1])[::-1] & (marks != 0)
+    undecided = int(weeks[at_end][0]) if at_end.any() else None
+    if lasting and undecided is not None:
+        marks, shifts = np.where(at_end, 0, marks), [*shifts, undecided]
+    # One high quarter alone holds a wave, whose weeks the regression finds by itself.
+    is_long = np.isin(weeks, np.add.outer(weeks[marks > 0], [-QUARTER, QUARTER]))
+    abnormal, filled = (marks < 0) | ((marks > 0) & is_long), counts
+    if abnormal.any():
+        # Left empty, these quarters would let the level hang on the last weeks before them, and widen the
+        # band for years. So a straight trend through the other quarters stands in.
+        line = _regress(weeks, counts, shifts, abnormal, wanders=False).ordinary
+        filled = np.where(abnormal, line * (1 + _LIFT * (marks > 0)), counts)
+    found = _regress(weeks, filled, shifts, abnormal, wanders=True)
+    return replace(found, counts=counts, undecided=undecided)
+
+
+def _regress(weeks: Ints, counts: Floats, shifts: Sequence[int], abnormal: Flags, wanders: bool) -> Fit:
+    """Estimates the regression and sets waves aside, in turns.
+
+    Abnormal weeks never enter the spread. Their counts enter the fit only where the level `wanders`.
+    """
+    design = _design(weeks, weeks, shifts)
+    fixed_sd = np.append(_FIXED_SD, np.ones(len(shifts)))
+    design = design if wanders else design[:, : len(fixed_sd)]
+    ordinary = np.full(len(weeks), max(counts[~abnormal].mean(), 1 / len(weeks)))
+    aside, spread = abnormal, USUAL_SPREAD
     for turn in range(_ROUNDS):
         if turn > 1:  # the first two only find the season
-            aside = _waves(counts, ordinary, spread) | (_scores(counts, ordinary, spread) < _GAP)
+            rest = np.where(abnormal, ordinary, counts)
+            aside = abnormal | _waves(rest, ordinary, spread) | (_scores(rest, ordinary, spread) < _GAP)
         # One step of iteratively reweighted least squares. Correlated weeks tell less than independent ones.
-        weights = ~aside / (1 / ordinary + spread**2 * (1 + _CORRELATION) / (1 - _CORRELATION))
+        used = ~aside | (abnormal & wanders)
+        weights = used / (1 / ordinary + spread**2 * (1 + _CORRELATION) / (1 - _CORRELATION))
         working = np.log(ordinary) + np.minimum(counts / ordinary - 1, 2)
         weighted = design.T * weights
         information, score = weighted @ design, weighted @ working
-        drift = _drift(information, score)
-        prior_sd = np.append(_FIXED_SD, np.full(len(score) - len(_FIXED_SD), drift * np.sqrt(_STEP / _YEAR)))
+        drift = _drift(information, score, fixed_sd) if wanders else 0.0
+        prior_sd = np.append(fixed_sd, np.full(len(score) - len(fixed_sd), drift * np.sqrt(_STEP / _YEAR)))
         covariance = np.linalg.inv(information + np.diag(prior_sd**-2))
         coefficients = covariance @ score
         ordinary = np.exp(design @ coefficients)
         spread = _spread(counts, ordinary, aside)
-    return Fit(weeks, counts, ordinary, aside, spread, drift, coefficients, covariance)
+    return Fit(weeks, counts, ordinary, aside, shifts, spread, drift, coefficients, covariance)
 
 
-def _design(weeks: Ints, past: Ints) -> Floats:
-    """[week, term]: a constant, the trend, the season, and a step in the level each past half year."""
+def _fixed(weeks: Ints, last: int) -> Floats:
+    """Returns the terms [week, term] of a constant, the trend and the season."""
     angle = 2 * np.pi * weeks / _YEAR
     season = [wave((k + 1) * angle) for k in range(len(_SEASON_SD)) for wave in (np.sin, np.cos)]
-    steps = [weeks > start for start in range(past[-1] - _STEP, past[0], -_STEP)]
-    return np.column_stack([np.ones(len(weeks)), (weeks - past[-1]) / _YEAR, *season, *steps])
+    return np.column_stack([np.ones(len(weeks)), (weeks - last) / _YEAR, *season])
 
 
-def _drift(information: Floats, score: Floats) -> float:
-    """The root of the posterior mean square, from the marginal likelihood of each candidate."""
-    fixed, steps = slice(len(_FIXED_SD)), slice(len(_FIXED_SD), None)
+def _design(weeks: Ints, past: Ints, shifts: Sequence[int]) -> Floats:
+    """Returns all terms [week, term]: the fixed ones, the shifts, and a step each past half year."""
+    starts = [*shifts, *range(past[-1] - _STEP + 1, past[0] + 1, -_STEP)]
+    return np.column_stack([_fixed(weeks, past[-1]), weeks[:, None] >= starts])
+
+
+def _drift(information: Floats, score: Floats, fixed_sd: Floats) -> float:
+    """Estimates the level's yearly drift, as the root of its posterior mean square over the candidates."""
+    fixed, steps = slice(len(fixed_sd)), slice(len(fixed_sd), None)
     # With the other terms integrated out, the steps' eigenvectors make the likelihood a plain sum.
-    through = information[steps, fixed] @ np.linalg.inv(information[fixed, fixed] + np.diag(_FIXED_SD**-2))
+    through = information[steps, fixed] @ np.linalg.inv(information[fixed, fixed] + np.diag(fixed_sd**-2))
     precision, axes = np.linalg.eigh(information[steps, steps] - through @ information[fixed, steps])
     evidence = (score[steps] - through @ score[fixed]) @ axes
-    variance = (_USUAL_DRIFT * _DRIFTS[:, None]) ** 2 * _STEP / _YEAR  # [candidate, 1]
+    variance = _DRIFTS[:, None] ** 2 * _STEP / _YEAR  # [candidate, 1]
     gain = 1 + variance * precision
     log_likelihood = (evidence**2 * variance / gain - np.log(gain)).sum(axis=1) / 2
-    log_posterior = log_likelihood - (np.log(_DRIFTS) / _DRIFT_LOG_SD) ** 2 / 2
-    weights = np.exp(log_posterior - log_posterior.max())
-    return float(_USUAL_DRIFT * np.sqrt(np.average(_DRIFTS**2, weights=weights)))
+    return float(np.sqrt(np.average(_DRIFTS**2, weights=np.exp(log_likelihood - log_likelihood.max()))))
 
 
 def _spread(counts: Floats, ordinary: Floats, aside: Flags) -> float:
-    """From the weeks below the fit, which no wave has touched.
+    """Estimates the relative spread beyond Poisson noise from the weeks below the fit, which have no waves.
 
     Where few die those overstate it, as a count of zero lies far down. So all kept weeks set a limit.
     """
@@ -133,15 +170,14 @@ def _spread(counts: Floats, ordinary: Floats, aside: Flags) -> float:
 
 
 def _waves(counts: Floats, ordinary: Floats, spread: float) -> Flags:
-    """The runs of weeks that are too high for chance, the shortest first.
+    """Flags the weeks and runs of weeks that are too high for chance.
 
     A run goes as a whole. Keeping its low weeks would pull the fit down, and the next round further.
     """
     found = np.zeros(len(counts), bool)
     for length, limit in _WAVES.items():
-        # A wave that is already found makes no wave of all the longer runs around it.
-        rest, run = np.where(found & (length > _SHORT), ordinary, counts), np.ones(length)
-        sums = np.convolve(rest, run, "valid"), np.convolve(ordinary, run, "valid")
+        run = np.ones(length)
+        sums = np.convolve(counts, run, "valid"), np.convolve(ordinary, run, "valid")
         high = _scores(*sums, spread * np.sqrt(_correlations(np.arange(length)).mean())) > limit
         found |= np.convolve(high, run) > 0
     return found

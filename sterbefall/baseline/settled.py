@@ -21,8 +21,9 @@ _NEVER_SETTLED = 10  # the newest weeks, which a pause in reporting may have hit
 def settled_deaths(
     register: Register, keep: NDArray[np.bool_], day: int, region: str
 ) -> tuple[pd.DataFrame, Note]:
-    """Returns the region's rows `keep`, summed by Monday and any age, in the weeks settled by its own
-    delays.
+    """Sums the register's rows `keep` by week and age, up to the last settled week, which the note names.
+
+    What is settled is judged by the delays of these rows alone, as known on `day`.
     """
     name, of_region = register.origin.name, "" if region == NO_REGION else f" of {region}"
     if not keep.any():
@@ -44,7 +45,11 @@ def settled_deaths(
 
 
 def last_settled_week(triangle: Triangle) -> int:
-    """Up to here a week usually lacks under 2% of its deaths, and under half a standard deviation."""
+    """Returns the week before the first that is not settled.
+
+    A settled week usually lacks at most 2% of its deaths and half a Poisson standard deviation, and is not
+    among the newest.
+    """
     usual = max(float(np.median(triangle.reported)), 1.0)
     unsettled = 1 - completeness(triangle) > min(0.02, 0.5 / np.sqrt(usual))
     unsettled[-_NEVER_SETTLED:] = True

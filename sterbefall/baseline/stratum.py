@@ -58,7 +58,10 @@ class Series:
         return f"The deaths{self.deaths.of_region}" + ("" if self.group == ALL else f" aged {self.group}")
 
     def count(self, days: Ints, earlier: int, year: int) -> Floats:
-        """Returns an earlier year's deaths [week, day], carried over to the population of `year`."""
+        """Returns the deaths on `days` of an earlier year, weighted to the population of `year`.
+
+        They are plain counts where there is no population, or the method ignores it.
+        """
         deaths, population = self.deaths, self.population
         if population is None or METHODS[self.options.method].plain:
             return deaths.count(self.group, days)
@@ -85,27 +88,36 @@ def wanted_years(options: BaselineOptions, year: int) -> tuple[int, ...]:
 def covered_years(
     series: Series, wanted: Sequence[int], year: int
 ) -> tuple[tuple[int, ...], dict[int, Ints]]:
-    """Returns the reference years that the data cover.
+    """Returns those of the wanted years that the deaths cover, and the unknown days of every wanted year.
 
-    With each year's unknown days. Years that the user chose must all be there; usual ones need not.
+    Raises TooFewYears if a year that the user chose is not covered, or if too few of the usual ones are.
     """
     days = {earlier: cut_for(series.options)(year, earlier) for earlier in wanted}
     unknown = {y: own[np.isnan(series.deaths.count(series.group, own))] for y, own in days.items()}
     covered = tuple(earlier for earlier in wanted if len(unknown[earlier]) <= MOST_UNKNOWN_DAYS)
-    if len(covered) < (len(wanted) if series.options.reference_years else FEWEST_YEARS):
+    lacking = sorted(set(wanted) - set(covered))
+    rule = f"A reference year may have at most {MOST_UNKNOWN_DAYS} unknown days."
+    if series.options.reference_years and lacking:
         raise TooFewYears(
-            f"{series.subject} do not cover {name_years(set(wanted) - set(covered))}, so there is no "
-            f"expectation for {year}. It takes at least {FEWEST_YEARS} reference years with at most "
-            f"{MOST_UNKNOWN_DAYS} unknown days each. Add deaths, or choose other years.",
+            f"{series.subject} do not cover {name_years(lacking)}. Add those deaths, or choose "
+            f"{FEWEST_YEARS} or more other years with --reference-years. {rule}",
+            covered,
+        )
+    if len(covered) < FEWEST_YEARS:
+        raise TooFewYears(
+            f"{series.subject} cover {name_years(covered) or 'none'} of the years {name_years(wanted)}, "
+            f"and an expectation for {year} takes at least {FEWEST_YEARS} reference years. "
+            f"Add the deaths of {name_years(lacking[len(covered) - FEWEST_YEARS :])}, "
+            f"or take a year that has {FEWEST_YEARS} years of deaths before it. {rule}",
             covered,
         )
     return covered, unknown
 
 
 def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note, ...]]:
-    """Returns the reference years of the robust method.
+    """Returns the reference years of the robust method, and a note if some of them have large gaps.
 
-    From the first year that the deaths and the population cover. A later year gives what weeks it has.
+    They begin with the first year that deaths and population cover. A later year gives what weeks it has.
     """
     wanted = wanted_years(series.options, year)
     covered, unknown = covered_years(series, wanted, year)
@@ -120,7 +132,7 @@ def robust_years(series: Series, year: int) -> tuple[tuple[int, ...], tuple[Note
 
 
 def fewer_note(series: Series, lacking: set[int], year: int, rest: str) -> Note:
-    """Makes the note that some reference years are missing."""
+    """Makes the note that the deaths do not cover some reference years, and that `rest` is used."""
     return Note(
         "fewer-reference-years",
         {"subject": series.subject, "lacking": name_years(lacking), "year": year, "basis": rest},

@@ -92,7 +92,7 @@ def as_deaths(counts: pd.Series, group: ages.Band, sources: Sequence[Deaths | No
 
 
 def _age_shares(source: Deaths, group: ages.Band, bands: tuple[ages.Band, ...], span: Ints) -> pd.DataFrame:
-    """[week, band]"""
+    """Returns each age band's share [week, band] of the group's deaths, and NaN where there are none."""
     total = pd.Series(source.weekly(group, span))
     return pd.DataFrame([source.weekly(band, span) for band in bands]).T.div(total.where(total > 0), axis=0)
 
@@ -125,9 +125,7 @@ def expected_band(
 
 
 def earlier_years(counts: pd.Series, shown: Sequence[int]) -> pd.DataFrame:
-    """Returns, by week, the counts of the same week number in earlier years, and Destatis's median of
-    them.
-    """
+    """Returns, by week, the counts of the same week number in earlier years, and their median."""
     distances, found = range(1, METHODS["median"].years + 1), []
     for year in sorted(set(map(year_of, shown))):
         same = {f"before_{back}": weeks.week_of(same_numbers(year, year - back)[:, 0]) for back in distances}

@@ -202,6 +202,17 @@ def test_population_growth_raises_the_expectation_whichever_way_it_is_dated():
         ].to_numpy() == pytest.approx(77)
 
 
+def test_a_short_region_is_left_out_unless_it_was_asked_for(weekly):
+    short = weekly[(weekly["region"] == "Berlin") | (weekly["date"] > "2019")]
+    result = sf.expected(short, year=2020)
+    assert result.table.equals(sf.expected(weekly, year=2020, region="Berlin").table)
+    (note,) = (note for note in result.notes if "left out" in note)
+    assert note.startswith("Bremen is left out")
+    assert "--region" in note
+    with pytest.raises(sf.InputError, match="of Bremen"):
+        sf.expected(short, year=2020, region=["Berlin", "Bremen"])
+
+
 def test_short_histories_are_named():
     result = sf.expected(constant("2017-01-01", "2019-12-31"), year=2020)
     assert result.table["expected"].to_numpy() == pytest.approx(70)
@@ -212,10 +223,11 @@ def test_short_histories_are_named():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"year": 2017}, "do not cover 2012-2014"),
+        ({"year": 2017}, "cover 2015-2016 of the years 2012-2016.*Add the deaths of 2014, or take"),
+        ({"year": 2015}, "cover none of .* Add the deaths of 2012-2014,"),
         ({"year": "next"}, "Write a year"),
         ({"year": 2020.5}, "Write a year"),
-        ({"reference_years": "2013-2019"}, "do not cover 2013-2014"),
+        ({"reference_years": "2013-2019"}, "do not cover 2013-2014. Add those .* --reference-years"),
         ({"reference_years": "2018-2019"}, "at least 3"),
         ({"reference_years": "2017-2020"}, "before 2020"),
         ({"region": "Bonn"}, "Berlin, Bremen"),

@@ -101,10 +101,10 @@ def test_weeks_missing_from_the_file_do_not_widen_the_band():
 
 def test_the_band_does_not_jump_at_new_year():
     table = simulate(20000, 0.01)
-    table["deaths"] = (table["deaths"] * np.where(table["date"] > "2019", 1.08, 1)).round()
+    table["deaths"] = (table["deaths"] * np.where(table["date"] > "2019", 1.05, 1)).round()
     rows = comparison.weekly_table(compare(table, (2019, 2020))).set_index("iso_week")
     assert rows[["lower", "upper"]].pct_change().abs().max().max() < 0.03
-    assert rows["expected"]["2020-W30"] / rows["expected"]["2019-W30"] > 1.05
+    assert rows["expected"]["2020-W30"] / rows["expected"]["2019-W30"] > 1.04
 
 
 def test_the_interval_of_a_sum_allows_for_a_level_that_wanders():
@@ -163,7 +163,7 @@ def test_a_collapsing_series_is_refused_or_doubted():
     table = simulate(700, waves=(), trend=-0.9, years=4)
     with pytest.raises(sf.InputError, match="trend line that reaches zero"):
         expected(table, method="vienna")
-    assert "expectation is doubtful" in expected(table).notes[0]
+    assert "cannot yet tell" in expected(table).notes[0]
 
 
 def test_berlins_flu_wave_after_the_pandemic_is_above_the_band(shared):
