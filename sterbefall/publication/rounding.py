@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
-from sterbefall.edition.edition import Edition
-from sterbefall.edition.excess import Excess
 from sterbefall.edition.verdict import grades
 
 _STEPS_IN_INTERVAL = 10  # so rounding moves a value by at most a twentieth of its interval's width
@@ -79,8 +76,3 @@ def printed(table: pd.DataFrame, excess: pd.DataFrame | None = None) -> pd.DataF
         rows = rows.join(other[other.columns.difference(rows.columns, sort=False)])
     shown = pd.DataFrame([rounded(row) for row in rows.to_dict("records")], rows.index)
     return shown.assign(grade=grades) if "verdict" in shown else shown  # an older record has no grades
-
-
-@lru_cache(maxsize=2)  # nearly every sentence asks for it
-def printed_weeks(edition: Edition) -> pd.DataFrame:
-    return printed(edition.table, edition.excess.table if isinstance(edition.excess, Excess) else None)

@@ -62,9 +62,9 @@ def bulletin(edition: Edition, language: Language) -> Content:
     )
 
 
-def assemble(edition: Edition, language: Language) -> Content:
-    """All of the bulletin, and what the article adds."""
-    first = bulletin(edition, language)
+def assemble(edition: Edition, language: Language, first: Content | None = None) -> Content:
+    """All of the bulletin, and what the article adds. `first` is the bulletin, if it is at hand."""
+    first = first or bulletin(edition, language)
     texts = {
         **first.texts,
         **article.texts(edition, language),

@@ -11,7 +11,6 @@ from sterbefall.edition.excess import Excess
 from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY
 from sterbefall.language import Language
 from sterbefall.publication.html_table import NO_VALUE
-from sterbefall.publication.rounding import printed_weeks
 from sterbefall.publication.weekly import bulletin, lead, printed
 
 
@@ -19,7 +18,7 @@ def texts(edition: Edition, language: Language) -> dict[str, str]:
     """Returns the section's texts under the names that the template asks for."""
     if not isinstance(edition.excess, Excess):
         return {"excess-left-out": bulletin.left_out(edition, language)}
-    rows, week = printed_weeks(edition).dropna(subset="verdict"), printed.judged_week(edition)
+    rows, week = printed.estimates(edition).dropna(subset="verdict"), printed.judged_week(edition)
     if week is None:
         verdict, details, median = language.say("comparison.open", weeks=rows.index), [], ""
     else:
@@ -38,7 +37,7 @@ def texts(edition: Edition, language: Language) -> dict[str, str]:
 
 def cells(edition: Edition, language: Language) -> pd.DataFrame:
     """Returns the section's table as text, with a row for each week that has a usual range."""
-    rows = printed_weeks(edition).dropna(subset="verdict")
+    rows = printed.estimates(edition).dropna(subset="verdict")
     found = [
         {
             "week": language.week(week),

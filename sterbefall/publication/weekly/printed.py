@@ -1,5 +1,6 @@
 """The numbers that sentences, tables and figures share, as they are printed. All are by week."""
 
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -10,17 +11,18 @@ from sterbefall.edition.excess import Excess
 from sterbefall.edition.verdict import NOT_RAISED, RAISED
 from sterbefall.language.formats import day_number
 from sterbefall.nowcasting.methods import BERLIN_METHODS
-from sterbefall.publication.rounding import printed, printed_weeks, rounded, to_step
+from sterbefall.publication.rounding import printed, rounded, to_step
 
 _NEVER_EMPTY = 10  # deaths in a usual week, from which a week without any can only be an unreported one
 
 
+@lru_cache(maxsize=2)  # nearly every sentence asks for it
 def estimates(edition: Edition) -> pd.DataFrame:
     """The rounded table, with `unusable`: the reason why the published estimate is so, or "".
 
     With a population, `rate` is the estimate per 100,000 inhabitants.
     """
-    rows = printed_weeks(edition)
+    rows = printed(edition.table, edition.excess.table if isinstance(edition.excess, Excess) else None)
     if edition.inhabitants:
         rows = rows.assign(rate=1e5 * rows["estimate"] / edition.inhabitants)
     reasons = {} if edition.has_comparison else unusable(edition)
@@ -49,11 +51,9 @@ def unusable(edition: Edition) -> dict[int, str]:
 
 def berlin(edition: Edition) -> pd.Series:
     """The Berlin estimates. Beside another method's, they are rounded like those."""
-    rows = printed_weeks(edition)
     if not edition.has_comparison:
-        return rows["estimate"]
-    berlin_table = edition.table.assign(estimate=edition.table["berlin_estimate"])
-    return printed(berlin_table)["estimate"]
+        return estimates(edition)["estimate"]
+    return printed(edition.table.assign(estimate=edition.table["berlin_estimate"]))["estimate"]
 
 
 def judged_week(edition: Edition) -> int | None:
@@ -77,6 +77,7 @@ def revised(edition: Edition) -> pd.Series:
     return (now - previous(edition)["estimate"]).dropna()
 
 
+@lru_cache(maxsize=2)
 def groups(edition: Edition) -> pd.DataFrame:
     """Each column's groups in its newest period in which at least half have a verdict, by its last week.
 
