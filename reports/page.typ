@@ -36,7 +36,7 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 }
 
 #let lead(body) = across({
-  set text(1.08em, hyphenate: false)
+  set text(0.54em + 5.4pt, hyphenate: false) // it follows a change of the type only half way
   set par(justify: false, spacing: 0.9em, leading: 0.5em)
   set list(spacing: 0.7em)
   show list: set par(leading: 0.5em)
@@ -46,7 +46,7 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 })
 
 #let notices(body) = across(block(width: 100%, fill: tint, inset: 2.4mm, {
-  set text(0.95em)
+  set text(0.5em + 4.5pt)
   set par(justify: false)
   show heading: set text(0.85em)
   body
@@ -99,14 +99,15 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 
 // The `types` to try, in this order: the size of the letters, and the space above and below a table's cells.
 #let article(lines, authors: (), logo: none, body) = publication(
-  lines, authors, logo, body, columns: 2, types: ((10pt, 0.4em), (9.5pt, 0.34em), (10.5pt, 0.5em), (9pt, 0.3em)),
+  lines, authors, logo, body, columns: 2,
+  types: ((10pt, 0.4em), (9.5pt, 0.34em), (10.5pt, 0.55em), (9pt, 0.3em), (11pt, 0.7em)),
 )
 
 #let bulletin(lines, authors: (), logo: none, body) = publication(
   lines, authors, logo, body, columns: 1, most-pages: 2,
   types: (
     (10pt, 0.4em), (9.5pt, 0.34em), (9pt, 0.3em), (10pt, 0.7em), (10.5pt, 0.6em), (11pt, 0.9em),
-    (8.5pt, 0.26em), (8pt, 0.26em), (7pt, 0.26em), (6pt, 0.26em),
+    (8.5pt, 0.26em), (8pt, 0.26em), (7.5pt, 0.26em), (7pt, 0.26em), (6pt, 0.26em),
   ),
 )
 

@@ -16,7 +16,7 @@
   let (parts, open) = ((), ())
   for piece in pieces(body) + (parbreak(),) {
     let kind = if piece.at("label", default: none) in (<across>, <exhibit>) { str(piece.label) } else { "text" }
-    let ends-text = kind != "text" or piece.func() in (parbreak, heading)
+    let ends-text = kind != "text" or piece.func() in (parbreak, heading, list.item)
     if ends-text and open.any(one => one.func() != heading and one != [ ]) {
       parts.push((body: open.join(), kind: "text", heads: open.first().func() == heading))
       open = ()
@@ -31,16 +31,18 @@
   parts + if open != () { ((body: open.join(), kind: "text", heads: true),) }
 }
 
-// Gives each part its `height` and the `gap` above it. A paragraph that has no neighbour for the other column spans the page.
+// Gives each part its `height` and the `gap` above it. A paragraph next to a spanning block may be left without
+// a neighbour for the other column. It then spans the page too, with the height `alone`.
 #let measured(parts, styled, columns, width, gutter) = parts.enumerate().map(((at, part)) => {
-  let (before, after) = (parts.at(calc.max(at - 1, 0)), parts.at(at + 1, default: (kind: "across")))
-  let spans = columns == 1 or part.kind == "across" or (part.kind == "text" and before.kind == "across" and after.kind == "across")
-  let body = styled(block(width: 100%, part.body))
-  let unlinked = { show link: it => it.body; body } // looking up a link's target would repeat all this work
+  let (before, after) = (parts.at(calc.max(at - 1, 0)).kind, parts.at(at + 1, default: (kind: "across")).kind)
+  let (kind, body) = (if columns == 1 { "across" } else { part.kind }, styled(block(width: 100%, part.body)))
+  // Looking up a link's target would repeat all this work.
+  let height(width) = measure({ show link: it => it.body; body }, width: width).height
   (
-    at: at, body: body, kind: if spans { "across" } else { part.kind },
-    gap: if part.heads or before.kind != "text" or columns == 1 { far } else { near },
-    height: measure(unlinked, width: if spans { width } else { (width - gutter) / 2 }).height,
+    at: at, body: body, kind: kind,
+    gap: if part.heads or before != "text" or columns == 1 { far } else { near },
+    height: height(if kind == "across" { width } else { (width - gutter) / 2 }),
+    alone: if kind == "text" and "across" in (before, after) { height(width) },
   )
 })
 
@@ -50,6 +52,7 @@
 
 // The split into two columns whose longer one is shortest. Text and exhibits each keep their order.
 #let band(parts) = {
+  if parts.len() == 1 and parts.first().alone != none { return parts.first() + (height: parts.first().alone) }
   let (texts, exhibits) = ("text", "exhibit").map(kind => parts.filter(part => part.kind == kind))
   let best = none
   for shown in range(exhibits.len() + 1) {

@@ -49,10 +49,8 @@ def drawn(
     with style.figure(width, height, for_print=True) as figure:
         draw(figure, language)
         if simulated:
-            top = (1 - 0.1 / width, 1 - 0.03 / figure.get_figheight())
-            figure.text(
-                *top, language.say("simulated"), ha="right", va="top", color="#666666", style="oblique"
-            )
+            top = (1 - 0.1 / width, 1 - _LINE / figure.get_figheight())
+            figure.text(*top, language.say("simulated"), ha="right", color="#666666", style="oblique")
     return figure
 
 

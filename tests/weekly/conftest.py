@@ -51,6 +51,23 @@ class Site:
         rows = body.split("</tr>")[:-1]
         return [[_plain(cell) for cell in re.findall(r"<td[^>]*>(.*?)</td>", row)] for row in rows]
 
+    def empty_shares(self, name):
+        """For each page of a PDF, the share that is empty below its last line, and below the right half's."""
+        shares = []
+        for sheet in PdfReader(self.folder / name).pages:
+            lines = []
+
+            def note(text, outer, inner, *_, lines=lines):
+                x, y = (
+                    inner[4] * outer[axis] + inner[5] * outer[axis + 2] + outer[axis + 4] for axis in (0, 1)
+                )
+                lines += [(x + 4 * len(text) > 330, y)] if text.strip() and y > 55 else []  # above the footer
+
+            sheet.extract_text(visitor_text=note)
+            right = min((y for is_right, y in lines if is_right), default=842)
+            shares.append([(min(y for _, y in lines) - 57) / 740, (right - 57) / 740])
+        return np.array(shares)
+
     def files(self):
         return {path.name: path.read_bytes() for path in self.folder.iterdir()}
 

@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -20,11 +21,18 @@ from pypdf import PdfReader
 from sterbefall import weeks
 from sterbefall.edition.archive import Entry
 from sterbefall.edition.edition import Correction
+from sterbefall.edition.withholding import withhold
 from sterbefall.notes import Note
 from sterbefall.publication import drawing, index_page
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.render.renderer import prepare
-from sterbefall.publication.weekly import figure_data, method_figures, result_figures, table_rows
+from sterbefall.publication.weekly import (
+    figure_data,
+    group_figure,
+    method_figures,
+    result_figures,
+    table_rows,
+)
 from sterbefall.publication.weekly.files import render_edition
 from sterbefall.publication.wording import GERMAN
 from tests.weekly.editions import TUESDAY, simulated_edition
@@ -34,7 +42,9 @@ IMPRINT = Imprint(
     title="Wöchentliche Schätzung der Sterbefallzahlen am aktuellen Rand für das Land und seine Bezirke",
     office="=Simuliertes Amt <b>",
     contact="Referat Bevölkerung",
+    unit="Kreise",
 )
+EDITOR_NOTE = 'Drei Ämter melden später: <i> $x$ #panic() "{0}".'
 NOTES = (
     Note("missing-delivery", {"districts": [], "since": "2021-01-04"}, stored_text=""),
     Note("holiday-week", {"week": "2020-W53"}, stored_text=""),
@@ -45,12 +55,13 @@ NOTES = (
 
 @pytest.fixture(scope="module")
 def edition():
-    return replace(simulated_edition(7, usual=19_000, as_of=TUESDAY, groups=24, has_band=True), notes=NOTES)
+    crowded = simulated_edition(7, usual=19_000, as_of=TUESDAY, groups=24, has_band=True)
+    return replace(crowded, notes=NOTES, editor_note=EDITOR_NOTE, inhabitants=80e6)
 
 
 def render(edition, out, **options):
     job = prepare("weekly", out, engine="embedded", **options)
-    return render_edition(edition, replace(job, imprint=IMPRINT), {})
+    return render_edition(edition, replace(job, imprint=IMPRINT, in_archive=True), {})
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +98,59 @@ def test_the_bulletin_keeps_to_two_pages(page, name, language, words):
         assert expected in " ".join(pages)
 
 
+@pytest.mark.parametrize("name", ["bulletin.pdf", "bulletin-en.pdf", "weekly.pdf"])
+def test_the_editor_writes_on_page_one_and_no_page_is_a_third_empty(page, name):
+    assert EDITOR_NOTE in pages_of(page.folder / name)[0]
+    assert page.empty_shares(name).max() < 1 / 3
+
+
+def test_each_web_page_links_to_the_archive(page):
+    for name in ("weekly.html", "bulletin-en.html"):
+        assert (page.folder / name).read_text("utf-8").count('<a href="../index.html">') == 1
+
+
+def test_the_districts_have_the_name_that_the_office_gives_them(page):
+    assert "Auswahl der Kreise" in page.page_text
+    assert "Bezirk" not in page.page_text.replace(IMPRINT.title, "")
+
+
+def test_the_table_gives_rate_percentage_and_grade(page, edition):
+    for row, estimate in zip(page.rows("weeks"), edition.table["estimate"][::-1], strict=True):
+        printed, rate = int(re.sub(r"\D", "", row[3])), float(row[6].replace(",", "."))
+        assert rate == pytest.approx(printed / 800, abs=0.0501)
+        assert int(row[-2].replace("−", "-")) == round(100 * (estimate / 19_000 - 1))
+    grades = {row[-1]: int(row[-2]) for row in page.rows("groups") if "+" in row[-2]}
+    assert 15 <= grades["deutlich erhöht"] < 30 <= grades["stark erhöht"] < 60
+
+
+def test_each_raised_group_has_a_panel_with_its_published_numbers(page, edition):
+    raised = [row[1] for row in page.rows("groups") if row[-1] not in ("nicht erhöht", "noch offen")]
+    panels = group_figure.panels(edition, GERMAN)
+    figure = drawing.drawn(partial(group_figure.draw, panels, 0.95), GERMAN, False)
+    assert [text.get_text() for axes in figure.axes for text in axes.texts] == raised
+    assert len(raised) > 6
+    rows = edition.groups[edition.groups["group"].isin(raised)]
+    drawn = np.concatenate([axes.lines[0].get_ydata() for axes in figure.axes])
+    np.testing.assert_allclose(drawn[~np.isnan(drawn)], 100 * rows["estimate"] / rows["expected"] - 100)
+
+
+def test_masked_groups_are_neither_drawn_nor_a_row_of_dots(edition):
+    hidden = edition.groups["group"].isin(["B2", "B4"])  # the first is raised
+    masked = replace(edition, groups=edition.groups.assign(estimate=edition.groups["estimate"].mask(hidden)))
+    assert group_figure.panels(edition, GERMAN).keys() - group_figure.panels(masked, GERMAN).keys() == {"B2"}
+    table = table_rows.groups(masked, GERMAN)
+    assert len(table.columns[0].values) == 22
+    assert "Gruppen, deren Zahl geheim zu halten ist, fehlen." in table.key(GERMAN)
+
+
+def test_sums_of_weeks_name_their_periods(edition):
+    rows = edition.groups[edition.groups["by"].eq("age") | edition.groups["lag"].isin([1, 5, 9])]
+    sums = replace(edition, groups=rows.assign(weeks=np.where(rows["by"] == "age", 1, 4)))
+    by, periods = (column.values for column in table_rows.groups(sums, GERMAN).columns[:2])
+    assert re.fullmatch(r"\d+/2020", periods[by.index("Alter")])
+    assert periods[by.index("Bezirk")] in ("50/2020–53/2020", "46/2020–49/2020")
+
+
 def test_the_english_page_has_no_german(page):
     text = re.sub(
         r"<[^>]*>", " ", (page.folder / "bulletin-en.html").read_text("utf-8").partition("<body")[2]
@@ -118,12 +182,13 @@ def test_word_has_the_article_with_tables_and_figures(page):
         text.index("voraussichtlich") < text.index("Abbildung g Gemeldete") < text.index("Datenstand ist der")
     )
     assert "Herunterladen" not in text
+    assert "Archiv" not in text
     assert page.rows("results")[1][1] in text
     assert body.count('<w:pgSz w:w="11906"') == 1
 
 
 def test_each_figure_comes_as_svg_and_vector_pdf_with_its_data(page, edition):
-    for name in ("summary", *"abcdefg"):
+    for name in ("summary", "groups", *"abcdefg"):
         assert (page.folder / f"figure-{name}.svg").read_text("utf-8").startswith("<svg")
         (sheet,) = PdfReader(page.folder / f"figure-{name}.pdf").pages
         assert not sheet.images
@@ -157,6 +222,23 @@ def test_no_labels_of_the_week_axis_touch(as_of, width):
     figure = drawing.drawn(partial(result_figures.draw_g, edition), GERMAN, False, width)
     boxes = [label.get_window_extent().padded(2) for label in figure.axes[0].get_xticklabels()]
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("width", [drawing.WIDE, drawing.NARROW])
+def test_the_summary_labels_week_53_and_tells_the_earlier_years_apart(width):
+    edition = simulated_edition(1, as_of=TUESDAY - 7, groups=0, has_band=False)
+    figure = drawing.drawn(partial(result_figures._draw_summary, edition), GERMAN, False, width)
+    assert figure.axes[0].get_xticklabels()[-1].get_text() == "53"
+    years = {line.get_label(): line.get_color() for line in figure.axes[0].lines if "20" in line.get_label()}
+    assert (list(years), len(set(years.values()))) == (["2019", "2018"], 2)
+
+
+@pytest.mark.parametrize("error", [0.2, 3.9, 19, 47, 980])
+def test_the_axis_of_errors_has_a_tick_on_either_side_of_zero(error):
+    rows = pd.DataFrame({"final": 1000.0, "estimate": [1000 + error, 1000]}, [2600, 2602])
+    axes = drawing.drawn(partial(result_figures._draw_f, rows["final"], rows), GERMAN, False).axes[1]
+    low, high = axes.get_ylim()
+    assert np.sign([tick for tick in axes.get_yticks() if low <= tick <= high]).tolist() == [-1, 0, 1]
 
 
 def test_the_workbook_has_the_printed_numbers_as_numbers(page):
@@ -198,17 +280,27 @@ def test_old_templates_print_true_text_beside_the_new_documents(edition, tmp_pat
         "und danach bis Montag, den 11. Januar 2021",
         "s = geschätzte Zahl",
         "Diese Fassung berichtigt",
+        EDITOR_NOTE,
     ):
         assert words in old.page_text
     assert "Erläuterungen" in " ".join(pages_of(tmp_path / "bulletin.pdf"))
+    assert EDITOR_NOTE in pages_of(tmp_path / "weekly.pdf")[0]
+    assert 'href="../index.html"' in old.html
+    front = index_page.index([Entry("2021-01-12", partial_week, ())], IMPRINT, tmp_path)
+    assert (front.count("<img"), "Erwartet waren 19.000" in front) == (
+        1,
+        True,
+    )  # though the page marks no opening
 
 
 @pytest.fixture(scope="module")
-def index(edition):
+def index(edition, page):
     first = Entry("2021-01-12", edition, ("weekly.html", "weekly.pdf"), "2021-01-12-correction-1")
     held = pd.DataFrame({"lag": [0, 1], "level": 0.95, "n": [20, 21], "held": [18, 21]})
     second = replace(edition, correction=Correction(1), coverage=held)
-    return index_page.index([first, Entry("2021-01-12-correction-1", second, ("weekly.html",))], IMPRINT)
+    return index_page.index(
+        [first, Entry("2021-01-12-correction-1", second, ("weekly.html",))], IMPRINT, page.folder
+    )
 
 
 def test_the_index_links_what_there_is(index):
@@ -222,7 +314,25 @@ def test_the_index_links_what_there_is(index):
     }
     assert index.index("1. Korrektur") < index.index("durch eine Korrektur ersetzt")
     assert "Von 41 bisher veröffentlichten Intervallen, die sich schon prüfen lassen, enthielten 39" in index
-    assert "<b>" not in index
+    assert '<a href="2021-01-12-correction-1/weekly.html">durch eine Korrektur ersetzt</a>' in index
+    assert not re.search("<[bi]>", index)
+
+
+def test_the_front_page_opens_as_the_newest_edition_does(index, page):
+    for part in ('<div class="lead">.*?</div>', "Hinweise zu dieser Ausgabe.*?</ul>", "<figure>.*?</figure>"):
+        assert index.index(re.search(part, page.html, re.DOTALL)[0]) < index.index("latest/weekly.html")
+    assert html.escape(EDITOR_NOTE) in index
+
+
+def test_the_archive_sets_each_first_estimate_beside_what_is_known_now():
+    editions = [simulated_edition(1, 50, TUESDAY + 7 * later, groups=0) for later in (0, 12, 14, 15)]
+    editions[-1] = newest = withhold(editions[-1], 2)
+    front = index_page.index([Entry(f"{place}", one, ()) for place, one in enumerate(editions)], IMPRINT)
+    rows = [re.findall("<td[^>]*>(.*?)</td>", row)[2:4] for row in front.split("<tr>")[2:]][::-1]
+    now = [newest.reported[editions[0].last_week], *newest.table["estimate"].iloc[[-2, -1]]]
+    assert [first for first, _ in rows] == [GERMAN.number(one.table["estimate"].iloc[-1]) for one in editions]
+    assert [rows[0][1], rows[1][1], rows[3][1]] == list(map(GERMAN.number, now))
+    assert rows[2][1] == "x"  # its week is withheld now, and the count is far from complete
 
 
 # The pages run no script, so one around them measures what the browser has laid out.
@@ -239,6 +349,8 @@ document.body.textContent = JSON.stringify([...document.body.children].map(frame
     ragged: all("table").filter(table => columns(table.rows[0]) != columns(table.tBodies[0].rows[0])).length,
     dateLines: shown('[headers$="-days"]').map(lines),
     comparisons: shown('[headers$="-berlin"]').length,
+    headline: shown(".lead > p")[0].getBoundingClientRect().top < 900,
+    columns: columns(all("table")[0].rows[0]),
     images: shown("figure img").map(image => image.naturalWidth > 0),
   } })) }</script>"""
 
@@ -252,13 +364,10 @@ def test_the_pages_in_a_browser_wide_and_narrow(page, index, tmp_path):
         for source in sources
     ]
     (tmp_path / "frames.html").write_text(f'<meta charset="utf-8">{_MEASURE}{"".join(frames)}', "utf-8")
-    options = [
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        "--hide-scrollbars",
-        "--disable-background-networking",
-    ]
+    options = ["--headless", "--disable-gpu", "--disable-quic", "--hide-scrollbars", "--no-first-run"]
+    options += ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--no-sandbox")  # Chromium does not start as root with it
     command = [
         "chromium",
         *options,
@@ -272,4 +381,6 @@ def test_the_pages_in_a_browser_wide_and_narrow(page, index, tmp_path):
     wide, narrow = seen[0], seen[3]
     assert wide["dateLines"] == [1] * 22
     assert (wide["comparisons"], narrow["comparisons"], len(narrow["dateLines"])) == (11, 0, 22)
-    assert wide["images"] == narrow["images"] == [True] * 8
+    assert [one["images"] for one in seen] == [[True] * 9, [True] * 2, [True]] * 2
+    assert [one["headline"] for one in seen] == [True] * 6
+    assert (seen[2]["columns"], seen[5]["columns"]) == (6, 4)  # a phone keeps both estimates of the archive

@@ -155,6 +155,11 @@ def test_the_pdf_is_a4_archival_tagged_and_vector(page):
     )
 
 
+@pytest.mark.parametrize("name", ["bulletin.pdf", "bulletin-en.pdf", "weekly.pdf"])
+def test_no_page_and_no_column_is_a_third_empty(page, name):
+    assert page.empty_shares(name).max() < 1 / 3
+
+
 def test_an_edited_copy_with_the_berlin_method_and_no_districts(simulate, tmp_path, site):
     own = sf.templates(tmp_path / "own")
     for name, old, new in [
@@ -177,6 +182,7 @@ def test_an_edited_copy_with_the_berlin_method_and_no_districts(simulate, tmp_pa
 def test_a_short_register_gets_a_shorter_publication(simulate, tmp_path, site):
     result = sf.report(simulate(14), engine="embedded", out=tmp_path)
     assert site(tmp_path).letters == "abcdeg"
+    assert site(tmp_path).empty_shares("weekly.pdf").max() < 1 / 3
     assert "Die Genauigkeit lässt sich noch nicht messen" in site(tmp_path).page_text
     assert any("Berlin method's estimate is left out" in note for note in result.notes)
 

@@ -23,7 +23,7 @@ from sterbefall.publication.weekly import printed, table_rows
 MOST_PANELS = 12  # so that the bulletin keeps to its two pages
 _SHOWN = ["estimate", "lower", "upper", "band_lower", "band_upper"]
 _GAP = 0.16  # between two panels, as a share of the width of one
-_ROW, _FRAME = 1.15, 0.75  # the height of a row of panels, and of title and legend, in inches
+_ROW, _FRAME = 1.02, 0.75  # the height of a row of panels, and of title and legend, in inches
 Panels = dict[str, pd.DataFrame]
 
 
@@ -65,7 +65,7 @@ def draw(shown: Panels, level: float, figure: Figure, language: Language) -> Non
     """Draws the panels on one scale. A row of them shares one axes, since matplotlib is slow to make each."""
     rows = int(np.ceil(len(shown) / (2 if drawing.is_narrow(figure) else 6)))
     across = int(np.ceil(len(shown) / rows))
-    figure.set_figheight(_FRAME + _ROW * rows)
+    figure.set_figheight(_FRAME + _ROW * max(rows, 1.3))
     column, names = figure.subplots(rows, sharey=True, squeeze=False)[:, 0], list(shown)
     for row, axes in enumerate(column):
         _draw_row(axes, {name: shown[name] for name in names[row * across :][:across]}, level, language)

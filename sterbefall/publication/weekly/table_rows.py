@@ -28,7 +28,8 @@ def weeks(edition: Edition, language: Language) -> Table:
     if edition.revisions:
         before = printed.previous(edition)["estimate"]
         columns.append(Column("previous", say("previous"), [before.get(at, NO_VALUE) for at in rows.index]))
-    return Table([*columns, *_expected(rows, language)], _rounding(rows, language))
+    remarks = [say("unrounded-percent")] if "verdict" in rows else []
+    return Table([*columns, *_expected(rows, language)], [*_rounding(rows, language), *remarks])
 
 
 def results(edition: Edition, language: Language) -> Table:
