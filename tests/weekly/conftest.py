@@ -14,6 +14,19 @@ def _plain(text):
     return " ".join(text.replace("\xad", "").split())
 
 
+def _text_places(sheet):
+    """Roughly where each piece of text above the footer ends, in points from the left and from the bottom."""
+    places = []
+
+    def note(text, outer, inner, *_):
+        x, y = (inner[4] * outer[axis] + inner[5] * outer[axis + 2] + outer[axis + 4] for axis in (0, 1))
+        if text.strip() and y > 55:
+            places.append((x + 4 * len(text), y))
+
+    sheet.extract_text(visitor_text=note)
+    return places
+
+
 @dataclass(frozen=True)
 class Site:
     """A rendered publication, as a reader sees it."""
@@ -52,21 +65,10 @@ class Site:
         return [[_plain(cell) for cell in re.findall(r"<td[^>]*>(.*?)</td>", row)] for row in rows]
 
     def empty_shares(self, name):
-        """For each page of a PDF, the share that is empty below its last line, and below the right half's."""
-        shares = []
-        for sheet in PdfReader(self.folder / name).pages:
-            lines = []
-
-            def note(text, outer, inner, *_, lines=lines):
-                x, y = (
-                    inner[4] * outer[axis] + inner[5] * outer[axis + 2] + outer[axis + 4] for axis in (0, 1)
-                )
-                lines += [(x + 4 * len(text) > 330, y)] if text.strip() and y > 55 else []  # above the footer
-
-            sheet.extract_text(visitor_text=note)
-            right = min((y for is_right, y in lines if is_right), default=842)
-            shares.append([(min(y for _, y in lines) - 57) / 740, (right - 57) / 740])
-        return np.array(shares)
+        """The share that is empty below the last line of each page of a PDF, and of its very last column."""
+        pages = [_text_places(sheet) for sheet in PdfReader(self.folder / name).pages]
+        last_column = [(end, y) for end, y in pages[-1] if end > 330]
+        return np.array([(min(y for _, y in lines) - 57) / 740 for lines in [*pages, last_column]])
 
     def files(self):
         return {path.name: path.read_bytes() for path in self.folder.iterdir()}

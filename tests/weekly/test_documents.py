@@ -326,7 +326,8 @@ def test_the_front_page_opens_as_the_newest_edition_does(index, page):
 
 def test_the_archive_sets_each_first_estimate_beside_what_is_known_now():
     editions = [simulated_edition(1, 50, TUESDAY + 7 * later, groups=0) for later in (0, 12, 14, 15)]
-    editions[-1] = newest = withhold(editions[-1], 2)
+    labelled = editions[-1].table.assign(iso_week=list(map(weeks.iso_label, editions[-1].estimated_weeks)))
+    editions[-1] = newest = withhold(replace(editions[-1], table=labelled), 2)
     front = index_page.index([Entry(f"{place}", one, ()) for place, one in enumerate(editions)], IMPRINT)
     rows = [re.findall("<td[^>]*>(.*?)</td>", row)[2:4] for row in front.split("<tr>")[2:]][::-1]
     now = [newest.reported[editions[0].last_week], *newest.table["estimate"].iloc[[-2, -1]]]
