@@ -8,6 +8,7 @@ import pytest
 
 from sterbefall.edition.edition import Pooling
 from sterbefall.edition.masking import mask
+from sterbefall.notes import Note
 from tests.rules.builders import (
     LAST,
     TUESDAY,
@@ -69,6 +70,19 @@ def test_small_counts_in_notes_are_masked(below, count, is_masked, field):
     public = getattr(mask(edition(**{field: notes}), below), field)
     shown = [one.facts.get("count", one.facts.get("reports")) for one in public[: len(notes)]]
     assert shown == [None if is_masked else count] * len(notes)
+
+
+@pytest.mark.parametrize(("usual", "share"), [(99, 0.75), (100, 0.6123)])
+def test_the_gate_of_a_small_register_gives_a_share_of_reports_in_quarters(usual, share):
+    facts = {"week": "2020-W50", "allowed_for": True, "days": 0, "share": 0.6123}
+    (reason,) = mask(edition(usual=usual, forced=(Note("partial-delivery", facts),))).forced
+    assert (reason.facts["share"], f"{share:.0%}" in reason.text) == (share, True)
+
+
+@around_the_threshold
+def test_the_back_test_shows_no_stand_in_as_a_count(below, count, is_masked):
+    tested = replace(full_edition().accuracy, newest=pd.DataFrame({"estimate": [20.0], "final": [count]}))
+    assert mask(edition(accuracy=tested), below).accuracy.newest["final"].isna().all() == is_masked
 
 
 @pytest.mark.parametrize(

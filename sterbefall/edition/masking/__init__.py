@@ -4,6 +4,7 @@ Two steps come before an edition is computed: `stand_ins` takes small counts out
 makes its groups large enough. `mask` comes after, and suppresses the cells that must not be shown even so.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -44,9 +45,10 @@ def mask(edition: Edition, below: int = LOWEST_THRESHOLD, last: Edition | None =
         earlier={day: _counts(counts, below) for day, counts in kept.earlier.items()},
         later={day: _counts(counts, below) for day, counts in kept.later.items()},
         illustration=(shown := kept.illustration) and replace(shown, counts=_counts(shown.counts, below)),
+        accuracy=(tested := kept.accuracy) and replace(tested, newest=_counts(tested.newest, below)),
         groups=_groups(kept.groups, below),
         notes=tuple(note.masked(below) for note in kept.notes),
-        forced=tuple(note.masked(below) for note in kept.forced),
+        forced=tuple((note if is_large else _coarse(note)).masked(below) for note in kept.forced),
         mask_below=below,
     )
     public = replace(public, excess=_excess(public, below))
@@ -55,6 +57,13 @@ def mask(edition: Edition, below: int = LOWEST_THRESHOLD, last: Edition | None =
     if _blanks(public) == _blanks(kept) and public.notes == edition.notes:
         return public
     return replace(public, notes=(*public.notes, Note("masked", {"below": below}, lags=())))
+
+
+def _coarse(reason: Note) -> Note:
+    """The gate sees the true counts, so the share of reports that it misses is rounded up to a quarter."""
+    if "share" not in reason.facts:
+        return reason
+    return replace(reason, facts={**reason.facts, "share": math.ceil(4 * reason.facts["share"]) / 4})
 
 
 def _blanks(edition: Edition) -> int:

@@ -58,7 +58,7 @@ def _fits(old: Pooling, column: str, sizes: pd.Series, in_a_year: pd.Series) -> 
     cells = sizes.groupby(old.pool_of).sum() * old.weeks
     length, pools = _design(column, sizes, _LEEWAY * minimum)
     has_shrunk = len(old.pools) > 1 and cells.min() < minimum / _LEEWAY
-    has_grown = (len(pools) - 1) / length > (len(old.pools) - 1) / old.weeks
+    has_grown = length < old.weeks or (length == old.weeks and len(pools) > len(old.pools))
     has_new_group = (in_a_year[old.unlisted(sizes.index)] >= minimum).any()
     return not (has_shrunk or has_grown or has_new_group)
 

@@ -1,0 +1,154 @@
+"""The promise of docs/groups.md: no reader can work out a small count, or the group of a single death."""
+
+import json
+import re
+import shutil
+import tarfile
+
+import pandas as pd
+import pytest
+
+import sterbefall as sf
+from sterbefall.edition import accuracy
+from sterbefall.publication.weekly import files
+from tests.disclosure import released, scenarios
+from tests.disclosure.audit import audit
+from tests.disclosure.offices import START, Office, simulate, tuesday
+
+WEEK = pd.Timedelta(weeks=1)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    monkeypatch.setattr(files, "render_edition", scenarios.write_data_files)
+    monkeypatch.setattr(accuracy, "SPAN", 1)
+
+
+@pytest.fixture(scope="module")
+def old_sites(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(released.FILE) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("site", "kind", "where"),
+    [
+        # 8 deaths are reported, the women's lower bound is 6, and the men's is masked.
+        ("by_sex", "small-count", "2019-07-09: sex m in the 1 weeks from 2019-06-24 is 2"),
+        ("by_sex", "late-death", "from 2019-07-09 to 2019-07-16: the change of sex m"),
+        ("by_sex_and_slow", "single-death", "the total is small, and the count outside sex m"),
+        ("with_total_rows", "grand-total", "2019-06-25"),
+        ("with_a_raised_threshold", "printed", "2019-07-02/weekly.json: 8 under 'previous_reported'"),
+        ("with_a_raised_threshold", "printed", "figures.csv: 8 under 'reported'"),
+    ],
+)
+def test_the_audit_finds_the_leaks_of_the_second_release(old_sites, site, kind, where):
+    assert [one for one in audit(old_sites / site) if one.kind == kind and where in one.where]
+
+
+@pytest.mark.parametrize("case", [released.with_total_rows, released.with_a_raised_threshold])
+def test_the_registers_that_leaked_no_longer_do(tmp_path, undrawn, case):
+    assert audit(case(tmp_path).site) == []
+
+
+@pytest.mark.parametrize(
+    ("scenario", "a_week", "editions", "by"),
+    [
+        (scenarios.ordinary, 3, 2, ["age"]),
+        (scenarios.corrected, 8, 3, ["sex"]),
+        (scenarios.raised, 30, 3, ["sex"]),
+        (scenarios.taken, 60, 2, ["district"]),
+    ],
+)
+def test_nothing_can_be_worked_out(tmp_path, undrawn, scenario, a_week, editions, by):
+    site = scenarios.run(scenario, tmp_path, a_week, seed=a_week, editions=editions, by=by)
+    assert not pd.read_csv(site / "figures.csv").dropna(subset=["group", "estimate"]).empty
+    assert audit(site) == []
+
+
+@pytest.mark.parametrize(("method", "below", "by"), [("auto", 3, ["sex", "district"]), ("berlin", 5, [])])
+def test_the_files_are_the_same_whatever_lies_behind_the_mask(tmp_path, undrawn, method, below, by):
+    """This holds for every derived figure too, of which the audit knows nothing."""
+    deaths = simulate(8, 40, seed=2)
+    week = (deaths["death_date"] - START) // WEEK
+    small = deaths[week.isin([20, 36, 39])].sort_values("report_date").groupby(week).head(1)
+    others = pd.concat([small.assign(sex="m", district="B")] * (below - 1))
+    published = []
+    for name, hidden in (("one", small.assign(sex="w", district="A")), ("other", others)):
+        register = pd.concat([deaths[~week.isin([20, 36, 39])], hidden])
+        office = Office(tmp_path / name, register, by, below, method)
+        own = office.publish(40).table
+        text = "".join(file.read_text("utf-8") for file in sorted(office.site.glob("2*/*")))
+        # The input has another checksum, and the gate sees the true counts.
+        text = re.sub(r'[0-9a-f]{64}|"forced": .*?"correction"', "", text, flags=re.DOTALL)
+        published.append((text, own.set_index("lag")["reported"][3]))
+    (one, count), (other, other_count) = published
+    assert (count, other_count) == (1, below - 1)  # The office itself sees the true counts.
+    assert one == other
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    """Eight deaths a week, with all documents. A recent week has one death, and the newest has one so far."""
+    deaths = simulate(8, 226, seed=3)
+    week = (deaths["death_date"] - START) // WEEK
+    rank = deaths.sort_values("report_date").groupby(week).cumcount()
+    office = Office(
+        tmp_path_factory.mktemp("town"), deaths[~week.isin([208, 221, 224]) | (rank == 0)], scenarios.BY
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(accuracy, "SPAN", 6)
+        return office, office.publish(225)
+
+
+def test_no_document_of_a_small_office_shows_a_small_count(town):
+    office, _ = town
+    assert pd.read_csv(office.site / tuesday(225) / "weekly.csv")["reported"].isna().sum() >= 2
+    assert audit(office.site) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "planted"),
+    [
+        ("weekly.html", r"(<td[^>]*>)•", r"\g<1>2"),
+        ("figure-g.csv", r"(-W17;[\d.]+;);", r"\g<1>2;"),
+    ],
+)
+def test_the_audit_sees_a_count_that_is_planted_in_a_document(town, tmp_path, name, pattern, planted):
+    for each in ("weekly.json", name):
+        (tmp_path / tuesday(225)).mkdir(exist_ok=True)
+        file = shutil.copy(town[0].site / tuesday(225) / each, tmp_path / tuesday(225) / each)
+    file.write_text(re.sub(pattern, planted, file.read_text("utf-8"), count=1), "utf-8")
+    assert [one for one in audit(tmp_path) if f"{name}: 2 under" in one.where]
+
+
+def test_a_small_office_gets_its_groups_with_verdicts_and_without_dots(town):
+    office, _ = town
+    groups = pd.read_csv(office.site / tuesday(225) / "groups.csv")
+    assert groups.groupby("by")["group"].nunique().min() >= 2
+    assert set(groups["by"]) == set(scenarios.BY)
+    assert groups[["estimate", "lower", "upper", "expected"]].notna().all(axis=None)
+    assert groups["verdict"].isin(["raised", "not-raised"]).mean() > 0.9
+
+
+def test_a_block_is_the_sum_of_its_weeks(town):
+    office, _ = town
+    record = json.loads((office.site / tuesday(225) / "weekly.json").read_bytes())
+    known = office.known(225).query("(report_date - death_date).dt.days < 85")
+    week, exact = known["death_date"].dt.strftime("%G-W%V"), 0
+    for row in record["groups"]:
+        if row["by"] != "age":
+            members = record["pooling"][row["by"]]["pools"][row["group"]]
+            count = (known[row["by"]].isin(members) & week.between(*row["iso_week"].split("/"))).sum()
+            assert row["lower"] <= count <= row["upper"]
+            exact += row["lower"] == row["upper"]
+    assert exact >= 2
+
+
+def test_the_office_gets_the_numbers_of_nowcast(town):
+    office, result = town
+    own = sf.nowcast(office.known(225), as_of=tuesday(225), max_delay=12, partial_week=True).table
+    columns = ["reported", "estimate", "lower", "upper"]
+    pd.testing.assert_frame_equal(result.table[columns], own[columns])
