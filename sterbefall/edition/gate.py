@@ -63,16 +63,6 @@ def examine_export(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> Findin
     return Findings(tuple(faults), tuple(note for note in notes if note.kind not in grave))
 
 
-def export_faults(nowcaster: Nowcaster, as_of: weeks.DateLike | None) -> list[Note]:
-    """Returns the faults of `examine_export`."""
-    return list(examine_export(nowcaster, as_of).faults)
-
-
-def archive_faults(triangle: Triangle, sha256: str, newest: Edition, is_scheduled: bool) -> list[Note]:
-    """Returns the faults of `examine_archive`."""
-    return list(examine_archive(triangle, sha256, newest, is_scheduled).faults)
-
-
 def _open_doubts(notes: Sequence[Note]) -> list[Note]:
     """Returns the reader's doubts that no option has settled. Readers learn no detail of a private one."""
     doubts = [note for note in notes if note.entry.doubt and not note.facts.get("settled")]

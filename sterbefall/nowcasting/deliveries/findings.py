@@ -11,16 +11,19 @@ from sterbefall import weeks
 from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.calendar import days_lost, easter_days
-from sterbefall.nowcasting.deliveries import detect
 from sterbefall.nowcasting.deliveries.detect import (
     FEWEST_TO_TELL,
+    RARE,
     STOPPED_AFTER,
     arrivals_of,
+    doubled_cells,
+    first_delivery,
     gaps,
     shortfalls,
     suspect_withdrawals,
     unusual_pauses,
     usual_arrivals,
+    usual_pause,
     withdrawals,
 )
 from sterbefall.register import Register
@@ -57,7 +60,7 @@ def delivery_notes(triangle: Triangle, *, allowed_for: bool, holidays: Container
     arrivals = arrivals_of(triangle.counts)
     total = arrivals.sum(axis=1, keepdims=True)
     total_gap = gaps(total)[:, 0]
-    habit = detect.usual_pause(total_gap[:, None])[0]
+    habit = usual_pause(total_gap[:, None])[0]
     lost = [note for note in _lost_notes(triangle, total, total_gap) if note.facts["weeks"] > habit]
     pauses = [
         _Pause([], total_gap[-1], 0 if lost else total_gap[-2], 1.0, _during(total, total_gap[-1])),
@@ -177,7 +180,7 @@ def doubling_notes(register: Register, triangle: Triangle) -> list[Note]:
     is_known = any(note.kind == "repeated-delivery" and not note.facts["dropped"] for note in register.notes)
     if is_known or register.origin.repeated == "keep":
         return []
-    cells = detect.doubled_cells(register, triangle.last_report_day - 7 * _YEAR, triangle.last_report_day)
+    cells = doubled_cells(register, triangle.last_report_day - 7 * _YEAR, triangle.last_report_day)
     if cells.empty:
         return []
     names = [register.districts[district] for district in cells["district"].unique()]
@@ -215,21 +218,21 @@ def district_deliveries(triangle: Triangle) -> pd.DataFrame:
 
 def history_notes(register: Register, triangle: Triangle, holidays: Container[dt.date] = ()) -> list[Note]:
     """Lists the gaps, silent districts and large withdrawals of the whole history, for `check`."""
-    arrivals = detect.arrivals_of(triangle.counts)
-    total_gap, now = detect.gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
-    ends = [end for end in _ends(total_gap) if end >= detect.first_delivery(arrivals)]
+    arrivals = arrivals_of(triangle.counts)
+    total_gap, now = gaps(arrivals.sum(axis=1, keepdims=True))[:, 0], triangle.length - 1
+    ends = [end for end in _ends(total_gap) if end >= first_delivery(arrivals)]
     # In the past, a pause that is part of the register's rhythm is no finding.
-    gaps = [end for end in ends if end >= now - 1 or np.mean(total_gap >= total_gap[end]) <= detect.RARE]
-    gap, usual = detect.gaps(arrivals), detect.usual_arrivals(arrivals)
+    rare = [end for end in ends if end >= now - 1 or np.mean(total_gap >= total_gap[end]) <= RARE]
+    gap, usual = gaps(arrivals), usual_arrivals(arrivals)
     pauses = [
         (end, f"{triangle.districts[district]} in {_span(triangle, end, gap[end, district])}")
         for end in range(1, now + 1)
-        for district in np.flatnonzero(detect.unusual_pauses(gap, total_gap, usual, min(end + 1, now)))
+        for district in np.flatnonzero(unusual_pauses(gap, total_gap, usual, min(end + 1, now)))
         if end in _ends(gap[:, district]) and (end >= now - 1 or gap[end, district] >= _LONG_SILENCE)
     ]
-    withdrawn = [_withdrawal(register, triangle, time) for time in detect.suspect_withdrawals(triangle)]
+    withdrawn = [_withdrawal(register, triangle, time) for time in suspect_withdrawals(triangle)]
     found = [
-        Note("delivery-gaps", {"found": _newest([_span(triangle, end, total_gap[end]) for end in gaps])}),
+        Note("delivery-gaps", {"found": _newest([_span(triangle, end, total_gap[end]) for end in rare])}),
         Note("silent-districts", {"found": _newest([text for end, text in pauses if end == now])}),
         Note("paused-districts", {"found": _newest([text for end, text in pauses if end < now])}),
         Note("withdrawals", {"found": _newest(withdrawn)}),
