@@ -127,18 +127,14 @@ def _new_edition(project: Project, request: Request, is_draft: bool, is_resumed:
         rendered = staging.copies(write_edition(edition, renderer, project.german))
         overview = site.overview_with(project, entries, name, out)
         if is_draft:
-            files = drafts.write(
-                project, name, rendered, overview, _review(project, proposal, name, notes), made_from
-            )
-            notes += [Note("drafted-despite", {"note": fault.text}) for fault in edition.forced]
+            review = _review(project, proposal, name, notes)
+            files = drafts.write(project, name, rendered, overview, review, made_from)
             outcome = f"Wrote the draft. Read {files[-1]}\nThen publish it with --approve."
+            notes += [Note("drafted-despite", {"note": fault.text}) for fault in edition.forced]
         else:
             files, on_access = site.add(project, name, rendered, overview)
-            notes += [
-                *on_access,
-                *(Note("published-despite", {"note": fault.text}) for fault in edition.forced),
-            ]
             outcome = f"Published {project.site / name}"
+            notes += on_access + [Note("published-despite", {"note": fault.text}) for fault in edition.forced]
     result = _result(edition, notes, files, outcome, proposal)
     return replace(result, notes=result.notes + late_notes(renderer), engine=renderer.engine.name)
 
@@ -155,16 +151,13 @@ def _way_out(project: Project, proposal: Proposal, is_draft: bool) -> str:
         details = f"Read {drafts.write_review(project, _review(project, proposal))} for more."
     else:
         details = "`sterbefall check` says more, and --draft writes a page on it."
-    if proposal.corrected:
-        advice = (
-            f"To correct the edition {proposal.corrected.folder} with this export, give --correction TEXT."
-        )
+    if proposal.corrected:  # the user may just have mended the export
+        advice = f"To correct {proposal.corrected.folder} with this export, give --correction TEXT."
+    elif proposal.edition:  # the fault lies in the result
+        advice = "Check the export. To leave the newest weeks out, give --withhold N."
     else:
-        advice = "To correct an earlier edition, give its date as --as-of, and --correction TEXT."
-    return (
-        f"Nothing was published. {details}\n"
-        f"Mend the export if it is wrong, or use --force to publish with the reason in the edition. {advice}"
-    )
+        advice = "Mend the export. To correct an edition, give its date as --as-of, and --correction TEXT."
+    return f"Nothing was published. {details}\n{advice} --force publishes it with the reason in the edition."
 
 
 def _result(

@@ -1,6 +1,7 @@
 """Writes review.html, one German page for the person who signs an edition. It is not masked."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from sterbefall.edition import archive, masking
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.gate import Findings
+from sterbefall.language import Language
 from sterbefall.notes import Note, sentences
 from sterbefall.notes.wording import PLACES
 from sterbefall.nowcasting.deliveries.findings import district_deliveries
@@ -23,25 +25,27 @@ from sterbefall.triangle import Triangle
 
 language = wording.GERMAN.with_sentences(Path(__file__).with_name("review.toml"))
 say = language.say
+_GREEN, _YELLOW, _RED = "#e2f1e4", "#fbf1d5", "#fbe0dd"
 
 
 def page(project: Project, proposal: Proposal, name: str | None = None, notes: Sequence[Note] = ()) -> str:
     """Returns the page for the draft of the edition `name`, or without a name for one that is held back."""
     edition, findings, origin = proposal.edition, proposal.findings, proposal.inputs.register.origin
     sections = {
-        "faults": _list(map(_worded, findings.faults)),
-        "near": _list(map(_worded, findings.near)),
+        "faults": _list(_worded(note, project) for note in findings.faults),
+        "near": _list(_worded(note, project) for note in findings.near),
         "deliveries": _deliveries(project, proposal.triangle),
     }
     if edition:
+        german = language.with_units(project.imprint.unit)
         sections = {
-            "headline" if name else "unpublished": _headline(edition),
+            "headline" if name else "unpublished": _headline(edition, german),
             **({"editor-note": _paragraph(edition.editor_note)} if edition.editor_note else {}),
-            "notices": _list(map(html, notices.notices(edition, language))),
+            "notices": _list(map(html, notices.notices(edition, german))),
             **sections,
             "revisions": _revisions(edition),
             "settings": _settings(edition, proposal.last),
-            "masking": _masking(edition),
+            "masking": _masking(edition, project),
         }
     sections["reading"] = _reading(proposal.inputs.register, notes)
     lines = {
@@ -69,28 +73,36 @@ def _list(items: Iterable[str]) -> str:
 def _status(project: Project, findings: Findings, name: str | None) -> str:
     """Says at a glance whether there is an edition to approve, and how to do that."""
     if name is None:
-        colour, parts = "#fbe0dd", [_paragraph(say("review.held")), _paragraph(say("review.way-out"))]
+        colour, parts = _RED, [_paragraph(say("review.held")), _paragraph(say("review.way-out"))]
     else:
-        colour, key = ("#fbf1d5", "review.forced") if findings.faults else ("#e2f1e4", "review.ready")
+        state = "forced" if findings.faults else "doubtful" if findings.near else "ready"
+        colour = _GREEN if state == "ready" else _YELLOW
         links = [
             f'<a href="{file}">{html(label)}</a>' for file, label in language.terms("review.file").items()
         ]
         command = f"<code>sterbefall publish {html(str(project.folder))} --approve</code>"
-        parts = [_paragraph(say(key, name=name)), f"<p>{' · '.join(links)}</p>"]
+        parts = [_paragraph(say(f"review.{state}", name=name)), f"<p>{' · '.join(links)}</p>"]
         parts.append(f"<p>{say('review.approve')} {command}</p>")
     return f'<div class="lead" style="padding: 0.3rem 1rem; background: {colour}">{"".join(parts)}</div>'
 
 
-def _headline(edition: Edition) -> str:
-    texts = bulletin.texts(edition, language)
+def _headline(edition: Edition, german: Language) -> str:
+    texts = bulletin.texts(edition, german)
     return f"<p><strong>{html(str(texts['verdict']))}</strong></p>{_list(map(html, texts['points']))}"
 
 
-def _worded(note: Note) -> str:
+def _worded(note: Note, project: Project) -> str:
     """Words a note as readers would see it, if they may, above the terminal's more exact wording."""
-    german = " ".join(sentences([note], language.code, *PLACES))
+    facts = {"units": project.imprint.unit, **note.facts}
+    if isinstance(codes := facts.get("districts"), list):
+        facts["districts"] = [_district(code, project) for code in codes]
+    german = " ".join(sentences([replace(note, facts=facts)], language.code, *PLACES))
     english = f'<span class="small" lang="en">{html(note.text)}</span>'
     return f"{html(german)}<br>{english}" if german else english
+
+
+def _district(code: str, project: Project) -> str:
+    return project.options.names.get("district", {}).get(code) or wording.group("district", code, language)
 
 
 def _column(rows: pd.DataFrame, name: str, spanner: str = "") -> Column:
@@ -101,23 +113,15 @@ def _column(rows: pd.DataFrame, name: str, spanner: str = "") -> Column:
 
 
 def _deliveries(project: Project, triangle: Triangle) -> str:
-    """Tabulates each district's newest reports against its usual ones. Those that stand out come first."""
-    rows, names = district_deliveries(triangle), project.options.names.get("district", {})
+    """Tabulates each district's newest reports against its usual ones, the lowest share first."""
+    rows = district_deliveries(triangle)
     rows = rows.assign(
-        district=[wording.group("district", names.get(code, code), language) for code in rows["district"]],
-        finding=[_delivery(row) for _, row in rows.iterrows()],
-    ).sort_values("finding", key=lambda finding: finding == "", kind="stable")
-    columns = [_column(rows, "district"), _column(rows, "reports")]
-    columns += [_column(rows, name, "range") for name in ("usual", "lowest", "highest")]
-    return Table([*columns, _column(rows, "finding")]).html("deliveries", language)
-
-
-def _delivery(row: pd.Series) -> str:
-    if row["silent_weeks"]:
-        return say("review.delivery.silent", count=int(row["silent_weeks"]))
-    if row["reports"] < row["lowest"]:
-        return say("review.delivery.fewer")
-    return say("review.delivery.more") if row["reports"] > row["highest"] else ""
+        district=[_district(code, project) for code in rows["district"]],
+        share=100 * rows["reports"] / rows["usual"].where(rows["usual"] > 0),
+    ).sort_values("share", kind="stable")
+    columns = [_column(rows, name) for name in ("district", "reports", "usual", "share", "silent_weeks")]
+    columns += [_column(rows, name, "range") for name in ("lowest", "highest")]
+    return Table(columns).html("deliveries", language)
 
 
 def _revisions(edition: Edition) -> str:
@@ -140,13 +144,11 @@ def _settings(edition: Edition, last: archive.Entry | None) -> str:
     return _list(html(say("review.setting", name=name, before=old, now=new)) for name, (old, new) in changed)
 
 
-def _masking(edition: Edition) -> str:
-    notes = [note for note in edition.notes if note.kind in masking.KINDS]
-    said = [_worded(note) for note in notes]
+def _masking(edition: Edition, project: Project) -> str:
+    said = [_worded(note, project) for note in edition.notes if note.kind in masking.KINDS]
     if not edition.groups.empty and (count := edition.groups["masked"].sum()):
         said.append(html(say("review.masked-cells", count=count)))
-    rule = say("review.threshold", below=edition.mask_below)
-    return _paragraph(rule) + (_list(said) if said else _paragraph(say("review.nothing-masked")))
+    return _list(said)
 
 
 def _reading(register: Register, notes: Sequence[Note]) -> str:

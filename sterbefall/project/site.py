@@ -178,7 +178,7 @@ def add(project: Project, name: str, files: Writers, overview: Writers) -> tuple
     def outcome() -> str:
         if not folder.exists():
             return "The edition was not published."
-        return f"The edition {name} is published, but the site does not list it yet. Any next run mends that."
+        return f"{name} is published, but latest/ and the index may lack it. Any next run mends that."
 
     with staging.explain_failure(project.site, outcome):
         staging.write_in_turn(project.site, {name: edition, _LATEST: latest, **overview})

@@ -109,7 +109,7 @@ def test_a_forced_draft_is_approved_without_force(drafted):
     drafted.publish(draft=True, force=True)
     page = review(drafted)
     assert "obwohl die Prüfung" in page
-    assert page.index("Alt &amp; Neu</td>") < page.index("Wochen keine Meldung") < page.index(">B</td>")
+    assert page.rindex("Alt &amp; Neu keine") < page.index("Alt &amp; Neu</td>") < page.index(">B</td>")
     assert "level: bisher 0.95, jetzt 0.5" in page
     assert 'id="table-revisions"' in page  # the chain ladder takes the gap for a fall
     drafted.publish(approve=True)

@@ -22,6 +22,14 @@ NEW = tuesday(31)
 CHANGES = ("os.mkdir", "os.rename", "os.remove", "os.rmdir", "ctypes.dlsym")  # the last precedes renameat2
 
 
+def is_write(event, arguments):
+    """Opening a file that is absent, without creating it, is only a probe."""
+    if event != "open":
+        return event in CHANGES
+    path, _, flags = arguments
+    return flags & os.O_CREAT or (flags & os.O_RDWR and os.path.lexists(path))
+
+
 def run_until(step, fault, folder, options, only):
     """Publishes in a child process whose write number `step` meets the fault. Returns how that ended.
 
@@ -31,8 +39,7 @@ def run_until(step, fault, folder, options, only):
     said, met, steps = folder.with_name("said"), folder.with_name("met"), count()
 
     def hook(event, arguments):
-        is_write = event in CHANGES or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
-        if is_write and event == (only or event) and arguments[0] != str(said) and next(steps) == step:
+        if is_write(event, arguments) and event == (only or event) and arguments[0] != str(said) and next(steps) == step:
             met.touch()
             if fault == "kill":
                 os.kill(os.getpid(), signal.SIGKILL)
