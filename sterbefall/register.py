@@ -8,7 +8,7 @@ import numpy as np
 
 from sterbefall.arrays import Ints
 from sterbefall.notes import Note
-from sterbefall.notes.wording import READERS
+from sterbefall.notes.wording import ENTRIES, READERS
 from sterbefall.weeks import DAYS, Periods
 
 NO_DISTRICT = "all"
@@ -31,15 +31,10 @@ class Balance:
         """Returns what no reason has taken away."""
         return self.found - sum(self.left_out.values())
 
-    def without(self, reason: str, amount: float) -> "Balance":
-        """Books an amount as left out."""
-        booked = {**self.left_out, reason: self.left_out.get(reason, 0) + int(amount)}
-        return replace(self, left_out=booked) if amount else self
-
     def lines(self, code: str = "en") -> list[tuple[str, int]]:
         """Returns the wording ("de" or "en") and the amount of each line: the file, the reasons, the rest."""
         amounts = {f"found-{self.unit}": self.found, **self.left_out, f"counted-{self.unit}": self.counted}
-        return [(READERS[code].fill("{@balance-line}", line=line), n) for line, n in amounts.items()]
+        return [(READERS[code].fill(ENTRIES["balance"].en, line=line), n) for line, n in amounts.items()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +48,11 @@ class Origin:
     simulated: bool = False
     repeated: str | None = None  # the option of that name, as it was given
     balance: Balance = field(default_factory=Balance)
+
+    def without(self, reason: str, amount: float) -> "Origin":
+        """Books an amount in the balance as left out."""
+        booked = {**self.balance.left_out, reason: self.balance.left_out.get(reason, 0) + int(amount)}
+        return replace(self, balance=replace(self.balance, left_out=booked)) if amount else self
 
 
 @dataclass(frozen=True, eq=False)

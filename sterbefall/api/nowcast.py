@@ -140,7 +140,7 @@ def nowcast(
     estimates = {TOTAL: estimate, **groups}
     grid = pd.concat([one.grid() for one in estimates.values()])
     result = Nowcast(table, notes, estimate.draws_table(), draws, estimate, groups, by, nowcaster, grid)
-    outputs.write(result, None, hub_table(estimates, hub) if hub else None)
+    outputs.write(result, None, hub_table(estimates, hub, by) if hub else None)
     return result
 
 

@@ -20,9 +20,10 @@ from sterbefall.epidemiology.model.observations import (
     Series,
 )
 from sterbefall.errors import InputError
-from sterbefall.files.columns.vocabulary import hints_at_total
+from sterbefall.files.columns.vocabulary import hints_at_total, is_total
 from sterbefall.files.options import Data, FileOptions
-from sterbefall.files.table.typed import Column, is_total, read_table
+from sterbefall.files.table.header import Column
+from sterbefall.files.table.typed import read_table
 from sterbefall.notes import Note
 
 STATE = Column("state", "text", ("bundesland", "land"), required=False)

@@ -1,24 +1,47 @@
 """The files of `--temperature` and `--indicator`: a column of dates and a column of values."""
 
+import re
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from sterbefall import weeks
 from sterbefall.errors import InputError
-from sterbefall.files.options import Data
+from sterbefall.files.columns.coded_column import clean
+from sterbefall.files.columns.vocabulary import ZERO
+from sterbefall.files.formats.opening import MissingColumnError, first_table
+from sterbefall.files.official.cross import is_time
+from sterbefall.files.options import Data, ParsedOptions, without_options
 from sterbefall.files.sources.sources import Inputs, Source, gather
-from sterbefall.files.table.typed import Column, Table, read_table
-from sterbefall.notes import Note
+from sterbefall.files.table.header import Column, Request
+from sterbefall.files.table.reshape import is_count
+from sterbefall.files.table.typed import read_table
+from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.covariates.given import Covariates, Dated
 
+_Read = TypeVar("_Read")
 _MISSING = (-999, -9999)  # the marks of the German weather service and of ECA&D
-_DATE = Column("date", "date", ("mess_datum", "datum", "day", "tag", "time", "week", "woche", "iso_week"))
-_TEMPERATURE = Column(
-    "temperature", "number", ("tmk", "temperatur", "tagesmittel", "tg", "tavg", "tmean", "value"), blank=True
+_DATE = Column(
+    "date",
+    "date",
+    ("mess_datum", "datum", "day", "tag", "time", "week", "woche", "iso_week", "kalenderwoche", "kw"),
+    pieces=(
+        Column("year", "text", ("jahr", "iso_year"), required=False),
+        Column("month", "text", ("monat",), required=False),
+    ),
 )
-_VALUE = Column("value", "number", ("wert",), blank=True)
+_TEMPERATURE = Column(
+    "temperature",
+    "number",
+    ("tmk", "temperatur", "tagesmittel", "tg", "tavg", "tmean", "value"),
+    blank=True,
+    unknown=tuple(ZERO),  # a dash means 0 in a table of counts, but not of degrees
+)
+_VALUE = Column("value", "number", ("wert", "inzidenz", "incidence"), blank=True)
 
 
 def read_covariates(temperature: Data | None, indicator: Data | None) -> Covariates:
@@ -30,38 +53,82 @@ def read_covariates(temperature: Data | None, indicator: Data | None) -> Covaria
     return Covariates(degrees, _named_apart(indicators), notes=tuple(notes))
 
 
+def read_named(
+    read: Callable[[dict[str, str]], _Read], inputs: Inputs, request: Request, value: str
+) -> _Read:
+    """Calls `read` with the headers of a series, as `--column` would give them. `value` names its values.
+
+    Those are the picked column, or have a known header. Failing that, times and values go by their content.
+    """
+    picked = inputs.picks.get("", [])
+    if picked[1:]:
+        raise InputError(f"{inputs.names[0]} picks several columns. Pick one, and rows as #HEADER=VALUE.")
+    named = {value: picked[0]} if picked else {}
+    with suppress(MissingColumnError):
+        return read(named)
+    table = first_table(inputs, ParsedOptions(), request)
+    places = request.locate(table.header, table.page.name)
+    times = table.holding(lambda text: is_time(text) or re.fullmatch(r"(19|20)\d{4}(\d\d)?", text), places)
+    if times and not {"date", "week"} & set(places):
+        named["date"], places["date"] = f"#{times[0] + 1}", times[0]
+    headers = [clean(table.header[place]) for place in table.holding(is_count, places) if place not in times]
+    numbers = [name for name in headers if not re.search(r"(?i)(^|[\W_])(id|nr|code)$", name)]
+    if value not in named and request.columns[-1].name not in places and numbers:
+        if len(numbers) > 1:
+            raise InputError(
+                f"{table.page.name} has several columns of numbers: {listed(numbers, 20)}. "
+                f"Name one behind the name of the file, as in FILE#{numbers[0]}."
+            )
+        named[value] = numbers[0]
+    return read(named)
+
+
 def _read(data: Data, value: Column, option: str, notes: list[Note]) -> Dated:
-    written = Column("as written", "text", (value.name, *value.aliases), required=False, blank=True)
-    try:
-        table = read_table(_without_metadata(gather(data)), [_DATE, value, written])
-    except InputError as error:
-        raise InputError(
-            f"{option} needs the columns date and {value.name}. Options for reading apply to the register "
-            f"alone, so mend this in the file itself: {error}"
-        ) from None
-    notes += [Note("covariate-file", {"option": option, "note": note.text}, lags=()) for note in table.notes]
-    if value is _TEMPERATURE:  # a dash means 0 in a table of counts, but not of degrees
-        table.frame.loc[~table.frame[written.name].str.contains(r"\d"), value.name] = np.nan
-    return _dated(table, value.name, option)
-
-
-def _without_metadata(inputs: Inputs) -> Inputs:
-    """The weather service's archive has descriptions of the station beside the values."""
-    values = [item for item in inputs.items if not (isinstance(item, Source) and "/Metadaten_" in item.name)]
-    return replace(inputs, items=values or inputs.items)
-
-
-def _dated(table: Table, column: str, option: str) -> Dated:
-    rows = table.frame[table.frame[column].notna() & ~table.frame[column].isin(_MISSING)].drop_duplicates()
+    advice = (
+        f"Options for reading do not apply to {option}. Pick its column as FILE#COLUMN, or mend the file."
+    )
+    with without_options(advice):
+        inputs = gather(data, with_picks=True)
+        # The weather service's archive has descriptions of the station beside the values.
+        values = [
+            item for item in inputs.items if not (isinstance(item, Source) and "/Metadaten_" in item.name)
+        ]
+        inputs, columns = replace(inputs, items=values or inputs.items), (_DATE, *_DATE.pieces, value)
+        table = read_named(
+            lambda column: read_table(inputs, columns, column=column),
+            inputs,
+            Request(columns, {}),
+            value.name,
+        )
+    notes += [
+        Note("covariate-file", {"option": option, "note": note.without_advice().text}, lags=())
+        for note in table.notes
+    ]
+    table = table.only(table.frame[value.name].notna() & ~table.frame[value.name].isin(_MISSING), "empty")
+    table = table.only(~table.frame.duplicated(), "repeated")
+    rows = table.frame.sort_values("date", kind="stable")
     if rows.empty:
         raise InputError(f"{table.origin.name} has no values. Give another file for {option}.")
     if (twice := rows["date"].duplicated()).any():
         raise InputError(
             f"{table.origin.name}, line {rows.index[twice][0]}: {rows['date'][twice].iloc[0].date()} has a "
-            f"second value. {option} takes one value a day at most, of one station or region."
+            f"second value. {option} takes one value a day at most, of one station or region. "
+            f"Pick the rows behind the file's name, as in {table.origin.name}{_example(inputs, columns)}."
         )
-    rows = rows.sort_values("date")
-    return Dated(weeks.to_days(rows["date"]), rows[column].to_numpy(np.float64), table.origin)
+    return Dated(weeks.to_days(rows["date"]), rows[value.name].to_numpy(np.float64), table.origin)
+
+
+def _example(inputs: Inputs, columns: tuple[Column, ...]) -> str:
+    """Words a pick of the labels of the first row. Seasons such as 2020/21 only repeat its time."""
+    table = first_table(inputs, ParsedOptions(), Request(columns, {}))
+    labels = table.holding(
+        lambda text: not (is_count(text) or is_time(text) or re.match(r"\d{4}\W", text)), {}
+    )
+    picks = {clean(table.header[place]): table.column(place)[0] for place in labels}
+    return (
+        "".join(f"#{name}={text}" for name, text in picks.items() if name not in inputs.picks)
+        or "#HEADER=VALUE"
+    )
 
 
 def _named_apart(indicators: list[Dated]) -> tuple[Dated, ...]:

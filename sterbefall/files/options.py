@@ -35,7 +35,9 @@ class FileOptions(TypedDict, total=False):
     date_order: Annotated[str | None, "ORDER", "dmy, mdy or ymd, where the dates leave it open."]
     timezone: Annotated[str | None, "ZONE", "Turn times that carry a zone into dates of this one."]
     date_origin: Annotated[str | int | None, "YEAR", "1900, 1904, 1960 or 1970: where day numbers start."]
-    week_dated: Annotated[str | None, "DAY", "first or last: which day of its week a weekly date is."]
+    week_dated: Annotated[
+        str | None, "DAY", "A weekly date is the first or last day of its week, or in an iso week."
+    ]
     decimal: Annotated[str | None, "MARK", "comma or point, where the numbers leave it open."]
     skip_bad_rows: Annotated[bool, "", "Leave out rows that cannot be read, and count them."]
 
@@ -75,7 +77,7 @@ _CHOICES = {
     "repeated": {"keep": "keep", "drop": "drop"},
     "totals": {"keep": "keep", "drop": "drop"},
     "date_origin": {year: year for year in ("1900", "1904", "1960", "1970")},
-    "week_dated": {"first": "first", "last": "last"},
+    "week_dated": {"first": "first", "last": "last", "iso": "iso"},
 }
 
 
@@ -91,21 +93,15 @@ def parse_options(options: Mapping[str, Any], kind: type = ReadOptions) -> Parse
     )
 
 
-def _without_advice(text: str) -> str:
-    """Takes the sentences that name a reading option out of an error message."""
-    flags = "|".join(name.replace("_", "-") for name in ReadOptions.__annotations__)
-    return "".join(
-        part for part in re.split(r"(?<=[.)])(?=\s+[A-Z-])", text) if not re.search(f"--({flags})", part)
-    )
-
-
 @contextmanager
 def without_options(advice: str) -> Iterator[None]:
     """For a file to which the reading options do not apply, so that no message names one in vain."""
     try:
         yield
     except InputError as error:
-        text = _without_advice(str(error))
+        flags = "|".join(name.replace("_", "-") for name in ReadOptions.__annotations__)
+        sentences = re.split(r"(?<=[.)])(?=\s+[A-Z-])", str(error))
+        text = "".join(sentence for sentence in sentences if not re.search(f"--({flags})", sentence))
         raise error if text == str(error) else InputError(f"{text} {advice}") from None
 
 

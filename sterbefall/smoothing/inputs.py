@@ -12,7 +12,7 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import clean
 from sterbefall.files.columns.vocabulary import hints_at_total
-from sterbefall.files.formats.opening import Found, find_tables
+from sterbefall.files.formats.opening import Found, first_table
 from sterbefall.files.formats.page import LAYOUT
 from sterbefall.files.official import labels, tables, times
 from sterbefall.files.official.age_counts import tally
@@ -22,6 +22,7 @@ from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_opt
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.header import Column, Request, Row
 from sterbefall.files.table.scan import scan
+from sterbefall.files.table.typed import Table
 from sterbefall.notes import Note, listed
 from sterbefall.smoothing.time_series import Series, Unit, label, to_steps
 
@@ -39,7 +40,8 @@ def read_series(
     named = dict(settings.column)
     time = time or named.get("time")
     named.pop("time", None)
-    found = _first_table(inputs, settings, {**named, "value": value} if value else named, time)
+    given = {**named, **{name: text for name, text in (("value", value), ("date", time)) if text}}
+    found = first_table(inputs, settings, tables.request_for(_VALUE, given, "a series"))
     heading = _name_columns(found, named, time, value)
     request = tables.request_for(replace(_VALUE, required=True), named, "a series")
     table = _read_values(inputs, request, settings)
@@ -57,12 +59,6 @@ def read_series(
     steps = to_steps(rows["period"].to_numpy() + 3 * (unit == "week"), unit)
     series, more = _in_order(rows["count"], steps, unit, value or heading, source)
     return series, (*table.notes, *notes, *more)
-
-
-def _first_table(inputs: Inputs, settings: ParsedOptions, named: dict[str, str], time: str | None) -> Found:
-    request = tables.request_for(_VALUE, {**named, "date": time} if time else named, "a series")
-    found = find_tables(inputs.items[0], settings, replace(request, partly=tuple(request.chosen)))[0]
-    return max(found, key=lambda table: (request.fit(table.header), len(table.page.head)))
 
 
 def _name_times(header: Row, named: dict[str, str], time: str | None) -> list[int]:
@@ -111,7 +107,7 @@ def _name_columns(table: Found, named: dict[str, str], time: str | None, value: 
     return named.setdefault("value", header[(numbers or others)[0]])
 
 
-def _read_values(inputs: Inputs, request: Request, settings: ParsedOptions) -> tables.Rows:
+def _read_values(inputs: Inputs, request: Request, settings: ParsedOptions) -> Table:
     try:
         return tables.read_rows(inputs, request, settings)
     except InputError:

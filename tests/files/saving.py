@@ -10,7 +10,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from sterbefall.files.options import FileOptions, ParsedOptions, parse_options
 from sterbefall.files.register.reader import read_register
+from sterbefall.files.sources.sources import gather
+from sterbefall.files.table.faults import Faults
+from sterbefall.files.table.header import Column, Request
+from sterbefall.files.table.scan import scan
+from sterbefall.files.table.typed import read_field
 
 EPOCH = dt.date(1970, 1, 1)
 HEADER = ["death_date", "report_date", "district", "count"]
@@ -79,6 +85,10 @@ def contents(register):
 
 def read(data, **options):
     return contents(read_register(data, **options))
+
+
+def doubts(register):
+    return [note.kind for note in register.notes if note.entry.doubt and not note.facts.get("settled")]
 
 
 def kinds(register):
@@ -153,3 +163,13 @@ def _save_ods(path, sheets):
             width = max(map(len, grid))
             rows = [[*row, *[""] * (width - len(row))] for row in grid]
             pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=title, header=False, index=False)
+
+
+def parse_cells(texts, kind, **options):
+    """Reads texts as one column of a table, with NaT or NaN for what is blank or unreadable."""
+    table = pd.DataFrame({"cell": pd.Series(texts, dtype=object), "other": "x"})
+    columns = [Column("cell", kind, blank=True)]
+    rows = scan(gather(table), Request(tuple(columns), {}), ParsedOptions())
+    values = read_field(rows, columns[0], parse_options(options, FileOptions), Faults(rows)).parsed.values
+    values = values[rows.cells["cell"].codes]
+    return values.astype("datetime64[D]") if kind == "date" else values

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 
 import sterbefall as sf
 from sterbefall.files.register.reader import read_register
-from sterbefall.files.table.typed import Column, parse_cells, read_table
+from sterbefall.files.table.typed import Column, read_table
 from sterbefall.triangle import build_triangle
 from tests.files import saving
-from tests.files.saving import DATE_FORMS, PACKINGS
+from tests.files.saving import DATE_FORMS, PACKINGS, parse_cells
 
 HEADERS = [
     saving.HEADER,
@@ -242,7 +242,7 @@ def test_fuzzed_headers_and_dates_give_a_result_or_an_input_error(header, rows, 
 
 
 @settings(max_examples=100)
-@given(st.lists(CELLS, max_size=6), st.sampled_from(["date", "integer", "number"]), OPTIONS)
+@given(st.lists(CELLS, min_size=1, max_size=6), st.sampled_from(["date", "integer", "number"]), OPTIONS)
 def test_fuzzed_cells_give_one_value_each_or_an_input_error(texts, kind, options):
     values = outcome(lambda texts, **options: parse_cells(texts, kind, **options), texts, options)
     assert values is None or len(values) == len(texts)

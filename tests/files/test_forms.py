@@ -13,13 +13,15 @@ import pytest
 
 import sterbefall as sf
 from sterbefall.files.register.reader import group_columns, read_register
-from sterbefall.files.table.typed import Column, parse_cells, read_table
+from sterbefall.files.table.typed import Column, read_table
 from tests.files.saving import (
     HEADER,
     as_text,
     contents,
+    doubts,
     frame,
     kinds,
+    parse_cells,
     read,
     save,
     save_workbook,
@@ -215,10 +217,11 @@ def test_totals_are_not_counted_beside_their_parts(tmp_path, name):
 def test_a_total_whose_name_and_sums_agree_is_left_out(tmp_path, label, unlisted):
     whole = summed([(d, r, label, n) for d, r, _, n in ROWS])
     path = save(tmp_path / "r.csv", summed(ROWS[unlisted:]) + whole)
-    if unlisted:
-        with pytest.raises(sf.InputError, match=f"{len(ROWS)} against {len(ROWS) - 2}. Give --totals drop"):
-            read(path)
-    register = read_register(path, totals="drop" if unlisted else None)
+    register = read_register(path)
+    assert (doubts(register), doubts(read_register(path, totals="drop"))) == (
+        ["total-rows"] * bool(unlisted),
+        [],
+    )
     assert (contents(register), kinds(register)) == (totals(ROWS[unlisted:]), ["total-rows"])
 
 

@@ -16,6 +16,7 @@ from tests.files.saving import (
     HEADER,
     as_text,
     contents,
+    doubts,
     frame,
     kinds,
     read,
@@ -193,7 +194,6 @@ def in_weeks(year="Sterbejahr", report_year="Meldejahr"):
         ),
         (lambda: changes_only("report_date"), "--layout snapshots", WEEKLY_TRUTH),
         (corrected, "--repeated drop", WEEKLY_TRUTH),
-        (lambda: WEEKLY.assign(death_date=WEEKLY["death_date"] + 6 * DAY), "--week-dated last", WEEKLY_TRUTH),
         (lambda: day_numbers("1960-01-01"), "--date-origin 1960", WEEKLY_TRUTH),
         (lambda: day_numbers("1970-01-01"), "--date-origin 1970", WEEKLY_TRUTH),
     ],
@@ -233,8 +233,22 @@ def test_the_reports_of_a_week_show_that_it_is_dated_by_its_sunday():
     assert register.report_periods.days == 1
 
 
+@pytest.mark.parametrize("shift", range(7))
+def test_iso_weeks_may_be_dated_by_any_day_but_most_leave_a_doubt(shift):
+    table = WEEKLY.assign(death_date=WEEKLY["death_date"] + shift * DAY)
+    register, settled = read_register(table), read_register(table, week_dated="iso")
+    assert by_day(register) == by_day(settled) == WEEKLY_TRUTH
+    assert (doubts(register), doubts(settled)) == ([] if shift in (0, 3) else ["weekly-dates"], [])
+
+
 @pytest.mark.parametrize(
-    ("shift", "options"), [(-1, {"week_dated": "first"}), (-1, {"week_start": 6}), (5, {})]
+    ("shift", "options"),
+    [
+        (-1, {"week_dated": "first"}),
+        (-1, {"week_start": 6}),
+        (5, {"week_start": 6}),
+        (5, {"week_dated": "last"}),
+    ],
 )
 def test_weeks_from_sunday_to_saturday(shift, options):
     table = WEEKLY.assign(death_date=WEEKLY["death_date"] + shift * DAY)

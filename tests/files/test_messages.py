@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import sterbefall as sf
+from sterbefall.files.covariates import read_covariates
 from sterbefall.files.official.deaths import read_deaths, read_history
 from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.register.reader import read_register
@@ -46,6 +47,10 @@ def deaths(path, **options):
 
 def history(path, history_region=None):
     return read_history(path, 20_000, history_region).notes
+
+
+def indicator(path):
+    return read_covariates(None, path).notes
 
 
 def population(*regions):
@@ -97,6 +102,23 @@ CASES = [
         "--week-dated first",
     ),
     (register, meanings.with_unlisted("Berlin", 30), "--totals keep"),
+    (
+        register,
+        [HEADER, *((*row[:2], "a" if i % 9 else "ALL", 1) for i, row in enumerate(ROWS))],
+        "--totals keep",
+    ),
+    (register, [[*HEADER, "count_late"], *((*row, 2) for row in SUMS)], "--column 'count=count'"),
+    (
+        register,
+        pd.concat([SNAPSHOTS, SNAPSHOTS.assign(count=1)]).rename(columns={"report_date": "as_of"}),
+        "--repeated keep",
+    ),
+    (register, {"a": [HEADER, *ROWS], "b": [["x", "y"], *(row[:2] for row in ROWS)]}, "--sheet a"),
+    (
+        deaths,
+        [["date", "deaths"], *((day + pd.Timedelta(days=2), 9) for day in published.MONDAYS)],
+        "--week-dated iso",
+    ),
     (register, with_column("EF4", lambda _, row: row[3], SUMS), "--column 'count=EF4'"),
     (register, with_column("n", lambda i, _: i), "--column count="),
     (register, (with_column("Menge", lambda *_: 2, ROWS[:9]), [HEADER, *ROWS[9:]]), "--column 'count=Menge'"),
@@ -211,9 +233,10 @@ def test_each_option_that_a_message_names_works_on_its_file(tmp_path):
     assert {text for text in advising if not any(text in message for message in messages)} == set()
 
 
-def test_a_history_is_not_told_of_options_that_it_lacks(tmp_path):
+def test_a_history_or_an_indicator_is_not_told_of_options_that_it_lacks(tmp_path):
     for reader, content, _ in CASES:
         if reader in (register, deaths):
+            assert set(re.findall(r"--[a-z-]+", said(indicator, saved(content, tmp_path)))) <= {"--indicator"}
             assert set(re.findall(r"--[a-z-]+", said(history, saved(content, tmp_path)))) <= {
                 "--history-region"
             }
@@ -291,6 +314,7 @@ COMMANDS = [
     lambda path: sf.expected(path, year=2020),
     sf.trend,
     history,
+    indicator,
     population("all"),
 ]
 

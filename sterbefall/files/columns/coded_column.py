@@ -34,6 +34,14 @@ class Cells:
         codes = np.array([seen.setdefault(text, len(seen)) for text in texts], np.int32)
         return cls(list(seen), codes)
 
+    @classmethod
+    def empty(cls, rows: int) -> "Cells":
+        return cls([""], np.broadcast_to(np.uint8(0), rows))
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """Marks the rows whose text passes a test."""
+        return np.array([bool(test(text)) for text in self.texts])[self.codes]
+
     def weights(self) -> Ints:
         """The number of rows with each text."""
         weights = np.zeros(len(self.texts), np.int64)
@@ -78,11 +86,11 @@ class Collector:
         positions = [seen.setdefault(text, len(seen)) for text in cells.texts]
         fix = "Is it the right column? Name another with --column."
         limits.enforce(len(seen), limits.DISTINCT_VALUES, f"The column {self.name}", "different values", fix)
-        self._codes.append(np.array(positions, np.min_scalar_type(len(seen)))[cells.codes])
-
-    def add_empty(self, rows: int) -> None:
-        """These take no memory until they are joined."""
-        self._codes.append(np.broadcast_to(np.int32(self._seen.setdefault("", len(self._seen))), rows))
+        codes = np.array(positions, np.min_scalar_type(len(seen)))
+        # A block of one text, as for a column that the table lacks, takes no memory until it is joined.
+        self._codes.append(
+            np.broadcast_to(codes, len(cells.codes)) if len(codes) == 1 else codes[cells.codes]
+        )
 
     def joined(self) -> Cells:
         return Cells(

@@ -16,6 +16,8 @@ from sterbefall.files.columns.coded_column import Cells
 # Day 0 of Excel's two systems, of SAS and Stata, and of R.
 ORIGINS = {"1900": -25_569, "1904": -24_107, "1960": -3_653, "1970": 0}
 DAY_NUMBER = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
+DAY_AND_MONTH = re.compile(r"\d\d?\.\d\d?\.?")
+WEEK_WORD = re.compile(r"woche|week|kw", re.I)
 _MONTH_NAMES = (
     "januar january jänner jaenner",
     "februar february feber",

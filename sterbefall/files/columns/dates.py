@@ -1,13 +1,17 @@
 """A column of dates. The order of day and month is decided once, from all its rows."""
 
 import datetime as dt
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import compress
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 
 from sterbefall import weeks
+from sterbefall.arrays import Floats
 from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import Cells, Parsed, clean, shown
@@ -20,13 +24,28 @@ _CUSTOM = date_forms.CUSTOM
 _EXCEL_DAYS = range(weeks.to_day(dt.date(1980, 1, 1)), weeks.to_day(dt.date(2100, 1, 1)))
 _WORDS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _CALENDAR = range(weeks.to_day(dt.date(1700, 1, 1)), weeks.to_day(dt.date(2250, 1, 1)))
+_COMPACT_WEEK = re.compile(r"((?:19|20)\d\d)[-/_]?([0-5]\d)(?:[.,]0+)?")
+_ORDER_SAMPLE = 20_000  # rows
 _CENTRAL_EUROPE = "Europe/Berlin"
 
 Entry = tuple[str, Reading, int]  # a text, its reading, and the number of its rows
 
 
+def spelled_weeks(cells: Cells, name: str) -> Cells:
+    """Writes 202401 and 2024-01 as 2024-W01, if the header or a number that no month or day has says so."""
+    found = [_COMPACT_WEEK.fullmatch(clean(text)) for text in cells.texts]
+    is_late = sum(bool(match and 31 < int(match[2]) <= 53) for match in found)
+    if not (date_forms.WEEK_WORD.search(name) or is_late > max(1, len(found) / 10)):
+        return cells
+    texts = [
+        match.expand(r"\1-W\2") if match else text for match, text in zip(found, cells.texts, strict=True)
+    ]
+    return Cells(texts, cells.codes)
+
+
 def parse_dates(cells: Cells, name: str, settings: ParsedOptions) -> Parsed:
-    readings = [date_forms.read(clean(text)) for text in cells.texts]
+    """Reads each distinct text as a day, and refuses a column that may be read in two ways."""
+    readings = [date_forms.read(clean(text)) for text in spelled_weeks(cells, name).texts]
     by_form: dict[str, list[Entry]] = defaultdict(list)
     for text, reading, weight in zip(cells.texts, readings, cells.weights().tolist(), strict=True):
         if reading and weight:
@@ -38,6 +57,9 @@ def parse_dates(cells: Cells, name: str, settings: ParsedOptions) -> Parsed:
         for form, entries in by_form.items()
     }
     days = [_written_day(reading, orders, settings.date_origin) for reading in readings]
+    _refuse_swapped(
+        np.array(days, float), [reading.form if reading else "" for reading in readings], cells, name
+    )
     zone, notes = (settings.timezone, ()) if settings.timezone else _zone(readings, days, name)
     if zone:
         days = [_local_day(reading, day, zone) for reading, day in zip(readings, days, strict=True)]
@@ -50,6 +72,29 @@ def parse_dates(cells: Cells, name: str, settings: ParsedOptions) -> Parsed:
         notes=notes,
         is_week=[reading is not None and reading.form == date_forms.WEEK for reading in readings],
     )
+
+
+def _refuse_swapped(days: Floats, forms: list[str], cells: Cells, name: str) -> None:
+    """Refuses dates whose day and month a spreadsheet has swapped, which it does up to the 12th.
+
+    The rows are then in far better order once these are swapped back. Where they are also written unlike
+    all later days of the month, because those stayed text, it is enough that the order gets no worse.
+    """
+    dates = pd.Series(pd.to_datetime(days, unit="D")).dt
+    swapped = pd.to_datetime({"year": dates.year, "month": dates.day, "day": dates.month}, errors="coerce")
+    is_early, is_late = (dates.day <= 12).to_numpy(), (dates.day > 12).to_numpy()
+    if (is_early & (dates.day != dates.month)).sum() < 5 or is_late.sum() < is_early.sum() / 2:
+        return
+    written, turned = (
+        np.nansum(np.abs(np.diff(reading[cells.codes[:_ORDER_SAMPLE]])))
+        for reading in (days, np.where(is_early, weeks.to_days(swapped.fillna(pd.Timestamp(0))), days))
+    )
+    is_split = not set(compress(forms, is_early)) & set(compress(forms, is_late))
+    if turned < written * (1.5 if is_split else 0.25):
+        raise InputError(
+            f"In the column {name}, day and month seem to be swapped wherever the day is 12 or less. Excel "
+            "does that to dates of another country. Give the file as it was before Excel opened it."
+        )
 
 
 def _written_day(reading: Reading | None, orders: dict[str, str], origin: str | None) -> int | None:

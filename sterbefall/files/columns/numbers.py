@@ -6,12 +6,22 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from sterbefall.arrays import Floats
+from sterbefall.arrays import Floats, Ints
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, Parsed, clean, shown
 
 LARGEST_WHOLE = 10**11  # above any population, and the sum of the most rows allowed still fits 64 bits
 
+# What programs write for a missing number: nines, and the ends of the integers of 16 and 32 bits.
+_CODES = [
+    *(10**n - k for n in range(3, 11) for k in (1, 2)),
+    2**15 - 1,
+    2**15,
+    2**16 - 1,
+    2**31 - 1,
+    2**31,
+    2**32 - 1,
+]
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 _OTHER = {".": ",", ",": "."}
 _WRITTEN = {
@@ -85,3 +95,14 @@ def _refuse(cells: Cells, is_open: NDArray[np.bool_], name: str) -> str:
         f"The numbers in the column {name} are ambiguous: {example} may have "
         "decimals or thousands. Name the decimal mark with --decimal comma or --decimal point."
     )
+
+
+def missing_codes(values: Floats, rows: Ints, integer: bool) -> NDArray[np.bool_]:
+    """Marks codes such as 9999 or -99 that lie three times as far from zero as any other value of their sign.
+
+    Only among counts is -99 such a code, and -9 if three rows have it.
+    """
+    is_code = np.isin(np.abs(values), _CODES) | (integer & ((values == -99) | ((values == -9) & (rows > 2))))
+    others = values[~is_code & (rows > 0) & ~np.isnan(values)]
+    is_far = (values > 3 * others.max(initial=0)) | (values < 3 * others.min(initial=0))
+    return is_code & is_far & ((values < 0) | others.any())

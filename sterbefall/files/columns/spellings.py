@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from sterbefall.files.columns.coded_column import MISSING, Cells, Parsed, clean
+from sterbefall.files.columns.vocabulary import EXCEL_ERROR
 from sterbefall.notes import Note
 
 
@@ -27,7 +28,7 @@ def parse_labels(cells: Cells, name: str) -> Parsed:
 
 def _key(text: str) -> str:
     text = clean(text)
-    if text in MISSING - {"NA"}:  # NA is a real code, of Namibia and of Naples
+    if text in MISSING - {"NA"} or EXCEL_ERROR.fullmatch(text):  # NA is a real code, of Namibia and of Naples
         return ""
     folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
     return "".join(sign for sign in folded if not sign.isspace() and unicodedata.category(sign) != "Cf")

@@ -14,7 +14,7 @@ import pyarrow.csv as arrow_csv
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, clean
 from sterbefall.files.columns.date_forms import is_value
-from sterbefall.files.formats.page import OPEN_END, Block, Plan, Shape, block_of
+from sterbefall.files.formats.page import OPEN_END, Block, Page, Plan, Shape, block_of
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.decoding import Decoder, count_lines
@@ -130,7 +130,7 @@ def _may_vary(date: str) -> bool:
     return bool(re.search(r"[./ ]\d{4}$", clean(date)))
 
 
-class TextPage:
+class TextPage(Page):
     unit = "line"
 
     def __init__(self, source: Source, settings: ParsedOptions, request: Request) -> None:

@@ -2,16 +2,14 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, to_text
-from sterbefall.files.formats.page import Block, Page, Plan, Shape
+from sterbefall.files.formats.page import LAYOUT, Block, Page, Plan, Shape
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Source
 from sterbefall.files.table.header import Row
@@ -20,59 +18,37 @@ _BLOCK_ROWS = 500_000
 _SAMPLE_ROWS = 50
 
 
-class FramePage:
-    unit = "row"
-    decimal: str | None = None
-    hidden = False
+class FramePage(Page):
+    """A data frame. Its index holds the numbers of its rows, which for a reshaped page are their lines."""
 
-    def __init__(
-        self, frame: pd.DataFrame, name: str = "the data frame", kind: str = "data frame", title: str = ""
-    ) -> None:
+    def __init__(self, frame: pd.DataFrame, name: str, facts: dict[str, str], title: str = "") -> None:
         limits.enforce_rows(len(frame), name)
         self.name = f"{name}, sheet {title}" if title else name
         self.title = title
-        self._kind = kind
-        self._frame = _with_index(frame)
+        self._facts = facts
+        self._frame = frame if LAYOUT in facts else _with_index(frame).set_axis(range(1, len(frame) + 1))
         self.head = list(enumerate(_rows(self._frame.head(_SAMPLE_ROWS))))
 
     def facts(self) -> dict[str, str]:
-        return {"format": self._kind}
+        return self._facts
 
     def grid(self) -> list[Row]:
         return _rows(self._frame)
 
     def blocks(self, plan: Plan) -> Iterator[Block]:
         for start in range(0, len(self._frame), _BLOCK_ROWS):
-            part = self._frame.iloc[start : start + _BLOCK_ROWS]
-            keep = part.notna().any(axis="columns").to_numpy()
-            yield _block(part[keep], plan.wanted, plan, np.flatnonzero(keep) + start + 1)
+            yield _block(self._frame.iloc[start : start + _BLOCK_ROWS].dropna(how="all"), plan.wanted, plan)
 
 
-class LongPage(FramePage):
-    """A cross table as a row for each cell. The frame holds texts, and its index their lines on `page`."""
-
-    def __init__(self, frame: pd.DataFrame, page: Page, facts: dict[str, str]) -> None:
-        super().__init__(frame, page.name)
-        self.unit, self.decimal = page.unit, page.decimal
-        self._facts = {**page.facts(), **facts}
-
-    def facts(self) -> dict[str, str]:
-        return self._facts
-
-    def blocks(self, plan: Plan) -> Iterator[Block]:
-        yield _block(self._frame, plan.wanted, plan, self._frame.index.to_numpy())
-
-
-class ParquetPage:
-    unit = "row"
-    decimal: str | None = None
+class ParquetPage(Page):
+    """A Parquet file, of which only the wanted columns are loaded, a batch at a time."""
 
     def __init__(self, source: Source) -> None:
         import pyarrow.parquet as pq
 
         self.name = source.name
         self._source = source
-        with self._errors():
+        with source.parsed():
             self._file = pq.ParquetFile(io.BytesIO(source.content()))
             about = self._file.metadata
             limits.enforce_rows(about.num_rows, self.name)
@@ -81,32 +57,23 @@ class ParquetPage:
             first = next(self._file.iter_batches(_SAMPLE_ROWS, use_threads=False), None)
             self.head = list(enumerate(_rows(_frame(first)) if first else [self._file.schema_arrow.names]))
 
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except (pa.ArrowException, OSError, ValueError, OverflowError):
-            raise InputError(f"{self.name} is damaged or cut off. Copy or export it again.") from None
-
     def facts(self) -> dict[str, str]:
         return {"format": ", ".join(["Parquet", *self._source.packing])}
 
     def grid(self) -> list[Row]:
         cells = self._file.metadata.num_rows * self._file.metadata.num_columns
         limits.enforce(cells, limits.GRID_CELLS, self.name, "cells", "Give a part of it.")
-        with self._errors():
+        with self._source.parsed():
             return _rows(_frame(self._file.read(use_threads=False)))
 
     def blocks(self, plan: Plan) -> Iterator[Block]:
         names = [plan.header[place] for place in plan.wanted]
         start = 1
-        with self._errors():
+        with self._source.parsed():
             for batch in self._file.iter_batches(_BLOCK_ROWS, columns=names, use_threads=False):
-                part = _frame(batch.select(names))
-                keep = part.notna().any(axis="columns").to_numpy() | (len(names) < len(plan.header))
-                yield _block(part[keep], tuple(range(len(names))), plan, np.flatnonzero(keep) + start)
+                part = _frame(batch.select(names)).set_axis(range(start, start + len(batch)))
+                is_whole = len(names) == len(plan.header)  # else an empty row may have other cells
+                yield _block(part.dropna(how="all") if is_whole else part, tuple(range(len(names))), plan)
                 start += len(part)
 
 
@@ -126,9 +93,11 @@ def _rows(frame: pd.DataFrame) -> list[Row]:
     return [[to_text(name) for name in frame.columns], *map(list, zip(*texts, strict=True))]
 
 
-def _block(part: pd.DataFrame, places: tuple[int, ...], plan: Plan, lines: np.ndarray) -> Block:
+def _block(part: pd.DataFrame, places: tuple[int, ...], plan: Plan) -> Block:
     cells = {wanted: _cells(part.iloc[:, place]) for wanted, place in zip(plan.wanted, places, strict=True)}
-    return Block(lines.astype(np.int32), np.full(len(part), Shape.DATA, np.int8), plan.shortened(cells))
+    return Block(
+        part.index.to_numpy(np.int32), np.full(len(part), Shape.DATA, np.int8), plan.shortened(cells)
+    )
 
 
 def _cells(column: pd.Series) -> Cells:

@@ -14,6 +14,7 @@ from sterbefall.files.columns.coded_column import Cells, clean
 from sterbefall.files.columns.date_forms import is_value, without_times
 from sterbefall.files.columns.vocabulary import EXCEL_ERROR, is_total
 from sterbefall.files.table.header import Row, key
+from sterbefall.notes import Note
 
 OPEN_END = "last line"  # the fact that a page has if that line lacks its line end
 LAYOUT = "layout"  # the fact that a reshaped page has
@@ -120,12 +121,12 @@ class Page(Protocol):
     """A text file, a sheet or a data frame."""
 
     name: str
-    unit: str  # what a message calls a row of it
-    decimal: str | None  # the mark that goes with its delimiter
-
-    @property
-    def head(self) -> list[tuple[int, Row]]:
-        """The first rows that are not empty, with their line numbers."""
+    unit: str = "row"  # what a message calls a row of it
+    decimal: str | None = None  # the mark that goes with its delimiter
+    title: str = ""  # of a sheet
+    hidden: bool = False
+    notes: tuple[Note, ...] = ()  # from reshaping it
+    head: list[tuple[int, Row]]  # the first rows that are not empty, with their line numbers
 
     def blocks(self, plan: Plan) -> Iterator[Block]: ...
 

@@ -5,7 +5,6 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from itertools import islice
 from typing import IO, Any
@@ -14,7 +13,7 @@ from xml.parsers import expat
 
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import clean, to_text
-from sterbefall.files.formats.page import DATE_SYSTEM, Block, Plan, block_of
+from sterbefall.files.formats.page import DATE_SYSTEM, Block, Page, Plan, block_of
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Source
 from sterbefall.files.table.header import HEAD_ROWS, Row
@@ -31,6 +30,7 @@ _DATE_SYSTEMS = {
 _XLS_BOOK, _XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x05\x00", b"\x09\x08\x10\x00\x00\x06\x10\x00"
 _XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\0(.{4})...\x01|\x06\0.\0(.{4})..\x02\0.\0\0\0\xff\xff")
 
+_CAUSES = "damaged, too large or protected by a password"
 _BLOCK_ROWS = 50_000
 _FULL_SHEET = {"xls": 65_536, "xlsx": 1_048_576, "xlsb": 1_048_576, "ods": 1_048_576}
 
@@ -88,43 +88,33 @@ def _xlsx_cells(stream: IO[bytes]) -> int:
     return columns * rows
 
 
-class _OdsExtent:
-    """All sheets count together, since they are loaded together."""
-
-    def __init__(self) -> None:
-        self._earlier = self._row = self._column = self._height = self._width = 0
-
-    @property
-    def cells(self) -> int:
-        return self._earlier + self._height * self._width
-
-    def enter(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in ("table:table-cell", "table:covered-table-cell"):
-            self._column += int(attributes.get("table:number-columns-repeated", 1))
-            if "office:value-type" in attributes or "table:formula" in attributes:
-                self._height, self._width = self._row, max(self._width, self._column)
-        elif tag == "table:table-row":
-            self._row += int(attributes.get("table:number-rows-repeated", 1))
-            self._column = 0
-        elif tag == "table:table":
-            self._earlier = self.cells
-            self._row = self._height = self._width = 0
-
-
 def _ods_cells(stream: IO[bytes]) -> int:
-    extent, parser = _OdsExtent(), expat.ParserCreate()
-    parser.StartElementHandler = extent.enter
+    """Counts the cells of all sheets together, since they are loaded together."""
+    extents: list[tuple[int, int]] = []  # of each sheet: its last row and its last column with content
+    row = column = 0
+
+    def enter(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column
+        if tag in ("table:table-cell", "table:covered-table-cell"):
+            column += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes or "table:formula" in attributes:
+                extents[-1] = row, max(extents[-1][1], column)
+        elif tag == "table:table-row":
+            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag == "table:table":
+            row = 0
+            extents.append((0, 0))
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = enter
     parser.ParseFile(stream)
-    return extent.cells
+    return sum(height * width for height, width in extents)
 
 
 _MEASURES = {"xlsx": (r"xl/worksheets/[^/]+\.xml", _xlsx_cells), "ods": (r"content\.xml", _ods_cells)}
 
 
-class SheetPage:
-    unit = "row"
-    decimal: str | None = None
-
+class SheetPage(Page):
     def __init__(self, source: Source, content: bytes, book: Any, title: str, hidden: bool) -> None:
         self.name = f"{source.name}, sheet {title}"
         self.title = title
@@ -135,14 +125,14 @@ class SheetPage:
 
     @cached_property
     def _sheet(self) -> Any:
-        with _calamine_errors(self._source):
+        with self._source.parsed(_CAUSES):
             return self._book.get_sheet_by_name(self.title)
 
     def _rows(self) -> Iterator[tuple[int, Row]]:
         if self._sheet.start is None:
             return
         margin = [""] * self._sheet.start[1]  # the rows begin at the first row, but not at the first column
-        with _calamine_errors(self._source):
+        with self._source.parsed(_CAUSES):
             for line, cells in enumerate(self._sheet.iter_rows(), start=1):
                 row = margin + [to_text(cell) for cell in cells]
                 if "" in cells and (errors := self._errors.get(line)):
@@ -160,7 +150,7 @@ class SheetPage:
         return errors
 
     @cached_property
-    def head(self) -> list[tuple[int, Row]]:
+    def head(self) -> list[tuple[int, Row]]:  # type: ignore[override]
         return list(islice(((line, row) for line, row in self._rows() if any(map(clean, row))), HEAD_ROWS))
 
     def grid(self) -> list[Row]:
@@ -178,7 +168,7 @@ class SheetPage:
         del self._sheet  # frees its cells before the next sheet is loaded
 
     def facts(self) -> dict[str, str]:
-        with _calamine_errors(self._source):
+        with self._source.parsed(_CAUSES):
             system = {DATE_SYSTEM: "1904"} if counts_from_1904(self._content, self._source.format) else {}
         return {"format": ", ".join([self._source.format, *self._source.packing]), **system}
 
@@ -187,7 +177,7 @@ def open_sheets(source: Source) -> list[SheetPage]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     content = source.content()
-    with _calamine_errors(source):
+    with source.parsed(_CAUSES):
         check_extent(content, source.format, source.name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -195,16 +185,3 @@ def open_sheets(source: Source) -> list[SheetPage]:
         SheetPage(source, content, book, sheet.name, sheet.visible != SheetVisibleEnum.Visible)
         for sheet in sheets
     ]
-
-
-@contextmanager
-def _calamine_errors(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
-        raise
-    except BaseException as error:  # a panic in Rust is no Exception
-        raise InputError(
-            f"{source.name} is damaged, too large or protected by a password ({error}). "
-            "Save it again as xlsx or CSV."
-        ) from None

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.baseline.ages import ALL, Band, parse_bands, tile
+from sterbefall.baseline.ages import ALL, Band, parse_band, parse_bands, tile
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
-from sterbefall.files.columns.vocabulary import hints_at_total
+from sterbefall.files.columns.vocabulary import BOTH_SEXES, NOT_STATED, hints_at_total
 from sterbefall.files.official import labels
+from sterbefall.files.table.header import key
+from sterbefall.files.table.sums import total_among
 
 _IMPLAUSIBLE = 12  # where so many were due, none come by chance once in 160,000 times
 
@@ -45,16 +47,10 @@ def _tally(rows: pd.DataFrame, periods: Ints, source: str) -> Tally:
     cells[place], given[place] = keyed["count"].to_numpy(float), True
     bands = _common_bands(ages, cells, given, source)
     cells[_missing(cells, given)] = np.nan
-    both = _total(cells.reshape(-1, len(sexes)), list(sexes))
-    by_label = _whole(cells, given, both)  # [period, age]
+    by_label = _whole(cells, given, list(sexes))  # [period, age]
     counted = [i for i, band in enumerate(ages) if band in bands or band in (None, ALL)]
-    parts, labelled = by_label[:, counted], [ages[i] for i in counted]
-    names = [labels.TOTAL if band == ALL else "" for band in labelled]
-    total_column = _total(parts, names) if {None, ALL} & set(labelled) else None
-    total_column = (
-        total_column if total_column is not None and labelled[total_column] in (None, ALL) else None
-    )
-    total = _whole(parts, given[:, counted].sum(axis=2) > 0, total_column)
+    names = [labels.TOTAL if ages[i] == ALL else str(ages[i] or "") for i in counted]
+    total = _whole(by_label[:, counted], given[:, counted].sum(axis=2) > 0, names)
     return Tally(total, by_label[:, [ages.index(band) for band in bands]], bands)
 
 
@@ -65,7 +61,7 @@ def _ages(rows: pd.DataFrame, source: str) -> tuple[Ints, list[Band | None]]:
     parsed = {part: parse_bands(names[parts == part]) for part in set(parts)}  # each table has its own way
     bands = [parsed[part][name] for part, name in zip(parts, names, strict=True)]
     for place, name in enumerate(names):
-        if bands[place] is None and not labels.is_unknown(name):
+        if bands[place] is None and not NOT_STATED.fullmatch(key(name)):
             if not (hints_at_total(name) or _sums_the_others(rows[rows["part"] == parts[place]], name)):
                 line = rows.index[position == place][0]
                 raise InputError(f"{source}, line {line}: {name!r} is no age. Write it as 72, 65-74 or 85+.")
@@ -76,11 +72,11 @@ def _ages(rows: pd.DataFrame, source: str) -> tuple[Ints, list[Band | None]]:
 
 def _sums_the_others(rows: pd.DataFrame, age: str) -> bool:
     counts = rows.pivot_table("count", "period", "age", "sum", 0, dropna=False)
-    return labels.total_among(counts.to_numpy(float), list(counts)) == list(counts).index(age)
+    return total_among(counts.to_numpy(float), list(counts)) == list(counts).index(age)
 
 
 def _sex(name: str) -> str:
-    return labels.TOTAL if hints_at_total(name) or name == "b" else name.casefold()  # b for both
+    return labels.TOTAL if hints_at_total(name) or BOTH_SEXES.fullmatch(key(name)) else name.casefold()
 
 
 def _once(rows: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -96,7 +92,10 @@ def _once(rows: pd.DataFrame, source: str) -> pd.DataFrame:
         rows = rows.drop_duplicates([*keys, "count"])
     twice = rows[rows.duplicated(keys, keep=False)].sort_values(keys, kind="stable")
     if len(twice):
-        fix = "Keep one row for each, or name the column that tells them apart, as in --column age=HEADER."
+        fix = (
+            "Keep one row for each. Or name the column that tells them apart, as in --column region=HEADER "
+            "or --column age=HEADER."
+        )
         raise InputError(
             f"{source}, lines {twice.index[0]} and {twice.index[1]}: both have the same time, region, age "
             "and sex, "
@@ -131,16 +130,14 @@ def _runs(absent: Mask) -> Ints:
     return np.bincount(run, absent).astype(np.int64)[run] * absent
 
 
-def _total(counts: Floats, names: list[str]) -> int | None:
-    """A total that is not named so gives itself away by being the sum of the others."""
-    if labels.TOTAL in names:
-        return names.index(labels.TOTAL)
-    return labels.total_among(counts[~np.isnan(counts).any(axis=1)], names) if len(names) > 2 else None
+def _whole(cells: Floats, given: Mask, names: list[str]) -> Floats:
+    """Sums over the last axis, but takes the total where one is stated, by its name or by its sums.
 
-
-def _whole(cells: Floats, given: Mask, total: int | None) -> Floats:
-    """Over the last axis: the stated total where there is one, and else the sum of its parts."""
-    if total is None:
+    The bands of age do not overlap here, so none of them is a total.
+    """
+    known = cells.reshape(-1, len(names))[~np.isnan(cells).any(axis=-1).ravel()]
+    total = names.index(labels.TOTAL) if labels.TOTAL in names else total_among(known, names)
+    if total is None or (cells.ndim == 2 and parse_band(names[total])):
         return cells.sum(axis=-1)
     stated = cells[..., total]
     has_parts = np.delete(given, total, axis=-1).any(axis=-1)

@@ -4,26 +4,23 @@ Tables are found by their content, since names, years and labels change from iss
 """
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import product, takewhile
+from itertools import chain, product, takewhile
 
 import numpy as np
 import pandas as pd
 
 from sterbefall.baseline.ages import parse_band
-from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
-from sterbefall.files.columns.coded_column import clean
-from sterbefall.files.columns.vocabulary import FLAGGED, UNKNOWN, ZERO, hints_at_total
-from sterbefall.files.formats.frames import LongPage
-from sterbefall.files.formats.page import LAYOUT, Page
+from sterbefall.files.columns.date_forms import DAY_AND_MONTH
+from sterbefall.files.columns.vocabulary import NOT_STATED, SEX, hints_at_total
+from sterbefall.files.formats.page import Page
 from sterbefall.files.official import labels
 from sterbefall.files.table.header import Request, Row, key
+from sterbefall.files.table.reshape import is_count, long_page, melt, rectangle
 
 TIMES = ("date", "week", "month", "year")
-DAY_AND_MONTH = re.compile(r"\d\d?\.\d\d?\.?")
 _TOP_ROWS = 30  # titles and headings take fewer
 _MOST_STUBS = 8
 _HEADINGS = {"age": r"\balter|\bage", "sex": "geschlecht", "week": "woche", "month": "monat"}
@@ -47,9 +44,10 @@ def long_rows(page: Page, request: Request) -> Page | None:
     grid = _rectangle(page.grid())
     if not (blocks := list(_blocks(grid))):
         return None
-    rows = pd.concat([_melt(grid, block, page, request) for block in blocks]).fillna("")
+    melted, unread = zip(*(_melt(grid, block, page, request) for block in blocks), strict=True)
+    rows = pd.concat(melted).fillna("").rename(columns=request.chosen)
     rows.index += page.head[0][0] > 0  # a data frame's names come before its row 1
-    return LongPage(rows.rename(columns=request.chosen), page, {LAYOUT: "cross table"})
+    return long_page(rows, page, "cross table", [*chain(*unread)])
 
 
 def _rectangle(rows: list[Row]) -> list[Row]:
@@ -62,17 +60,7 @@ def _rectangle(rows: list[Row]) -> list[Row]:
             [*("".join(row[:1]).split("\\")[0] + "," * commas).split(",")[: commas + 1], *row[1:]]
             for row in rows
         ]
-    width = max(map(len, rows), default=0)
-    return [
-        [*(unicodedata.normalize("NFC", clean(cell)) for cell in row), *[""] * (width - len(row))]
-        for row in rows
-    ]
-
-
-def _is_count(cell: str) -> bool:
-    return cell != "" and bool(
-        cell in ZERO | UNKNOWN or re.fullmatch(r"-?\d[\d.,\s]*|#.+", cell) or FLAGGED.fullmatch(cell)
-    )
+    return rectangle(rows)
 
 
 def _blocks(grid: list[Row]) -> Iterator[_Block]:
@@ -80,7 +68,7 @@ def _blocks(grid: list[Row]) -> Iterator[_Block]:
     for at, cells in enumerate(grid):
         first = cells[block.left : block.left + 13]
         goes_on = (
-            block.body and _is_count(first[0]) and not (_numbered(first) or DAY_AND_MONTH.fullmatch(first[0]))
+            block.body and is_count(first[0]) and not (_numbered(first) or DAY_AND_MONTH.fullmatch(first[0]))
         )
         heading = None if goes_on else _heading(cells, grid[at + 1 : at + 2])
         # Counts may look like years. They have a label, and a full header or other times above them.
@@ -93,10 +81,10 @@ def _blocks(grid: list[Row]) -> Iterator[_Block]:
                 block = _Block(block.body[-1] + 1)
             kind, left, texts = heading
             block.left, block.across[kind], block.last_heading = left, texts, at
-        elif any(map(_is_count, cells[block.left or 1 :])):
+        elif any(map(is_count, cells[block.left or 1 :])):
             if block.across:
                 block.body.append(at)
-            elif sum(map(_is_count, cells)) > 1:
+            elif sum(map(is_count, cells)) > 1:
                 return
     if block.body:
         yield block
@@ -115,13 +103,13 @@ def _heading(cells: Row, below: list[Row]) -> tuple[str, int, Row] | None:
             return meaning(texts[:-2]) or "", left, cells
         if kind == "region" and not all(key(text) == key(labels.region_in(text) or "") for text in texts):
             continue
-        if kind == "age" and any(map(_is_count, texts)):
+        if kind == "age" and any(map(is_count, texts)):
             continue
         if kind and len(set(texts)) >= (3 if not left else 1 if left == filled[0] else 2):
             return kind, left, cells
     # GENESIS leaves the corner empty, whatever it calls its columns.
-    is_above_times = below and meaning(below[0][:1]) in TIMES and any(map(_is_count, below[0][1:]))
-    is_words = filled and filled[0] and not any(map(_is_count, cells))
+    is_above_times = below and meaning(below[0][:1]) in TIMES and any(map(is_count, below[0][1:]))
+    is_words = filled and filled[0] and not any(map(is_count, cells))
     if is_words and (is_above_times or len(set(cells)) > 2):
         return "region" if len(set(cells)) > 2 else "", filled[0], cells
     return None
@@ -144,20 +132,20 @@ def meaning(cells: Sequence[str], heading: str = "") -> str | None:
         return named
     if all(1900 <= (date_forms.year_label(text) or 0) < 2100 for text in texts):
         return "year"
-    if all(map(_is_time, texts)):
+    if all(map(is_time, texts)):
         return "date"
-    if all(map(_is_count, texts)):
+    if all(map(is_count, texts)):
         return None
     for kind, read in (("month", date_forms.month_label), ("week", date_forms.week_label)):
         if all(read(text, "2000") for text in texts):
             return kind
-    if all(labels.is_sex(text) or labels.is_unknown(text) for text in texts):
+    if all(SEX.fullmatch(key(text)) or NOT_STATED.fullmatch(key(text)) for text in texts):
         return "sex"
-    ages = sum(not _is_count(text) and parse_band(text) is not None for text in texts)
+    ages = sum(not is_count(text) and parse_band(text) is not None for text in texts)
     return "age" if ages > len(texts) / 2 or (ages and all(map(parse_band, texts))) else "region"
 
 
-def _is_time(text: str) -> bool:
+def is_time(text: str) -> bool:
     """A bare number may be anything, so it does not count."""
     is_day = (
         re.fullmatch(r"\d\d\.\d\d\.|\d\.\d\d?\.|\d\d\.\d\.", text)
@@ -173,30 +161,26 @@ def _carried(cells: Sequence[str]) -> np.ndarray:
     return texts[np.maximum.accumulate(np.arange(len(texts)) * (texts != ""))]
 
 
-def _melt(grid: list[Row], block: _Block, page: Page, request: Request) -> pd.DataFrame:
+def _melt(grid: list[Row], block: _Block, page: Page, request: Request) -> tuple[pd.DataFrame, list[str]]:
+    """Returns a row for each count, and the headings of the numbers that belong to no time."""
     value = request.columns[-1]
     cells = np.array([grid[row] for row in block.body], object)
     across = {kind: _carried(texts) for kind, texts in block.across.items() if kind}
-    used = [
-        place
-        for place in range(block.left, cells.shape[1])
-        if any(map(_is_count, cells[:, place]))
-        and all(_belongs(kind, texts[place]) for kind, texts in across.items())
-    ]
+    filled = [place for place in range(block.left, cells.shape[1]) if any(map(is_count, cells[:, place]))]
+    odd = {at: texts[at] for kind, texts in across.items() for at in filled if not _belongs(kind, texts[at])}
+    used = [place for place in filled if place not in odd]
     counted = request.positions(value, list(across.get("region", [])))
     if counted := [place for place in used if place in counted]:  # Gestorbene beside Lebendgeborene
         used, _ = counted, across.pop("region")
-    columns = {kind: np.tile(texts[used], len(cells)) for kind, texts in across.items()}
-    columns |= {kind: np.repeat(texts, len(used)) for kind, texts in _stubs(grid, block, request).items()}
-    rows = pd.DataFrame(
-        {**columns, value.name: cells[:, used].ravel()}, np.repeat(block.body, len(used)), dtype=object
-    )
+    stubs = pd.DataFrame(_stubs(grid, block, request), block.body, dtype=object)
+    rows = melt(stubs, {kind: texts[used] for kind, texts in across.items()}, cells[:, used], value.name)
     if "DTotal" in grid[block.last_heading]:  # its ages are estimates with decimals
         rows[value.name] = rows[value.name].map(
             lambda text: f"{float(text):.0f}" if re.fullmatch(r"\d+\.\d+", text) else text
         )
     titles = [cell for row in grid[block.start : block.body[0]] for cell in row if cell]
-    return _with_titles(rows, [*titles, getattr(page, "title", page.name)], page.name, value.name)
+    unread = [heading for heading in odd.values() if heading != "Rate"]
+    return _with_titles(rows, [*titles, page.title or page.name], value.name), unread
 
 
 def _belongs(kind: str, label: str) -> bool:
@@ -230,13 +214,13 @@ def _stubs(grid: list[Row], block: _Block, request: Request) -> dict[str, np.nda
     return {kind: texts for kind, texts in found.items() if kind not in block.across}
 
 
-def _with_titles(rows: pd.DataFrame, titles: list[str], page: str, value: str) -> pd.DataFrame:
+def _with_titles(rows: pd.DataFrame, titles: list[str], value: str) -> pd.DataFrame:
     """What no column says about the rows is taken from the titles above them, or from the sheet's name."""
     sexes = {
         word.casefold()
         for title in titles
         for word in re.findall(r"[^\W_]{4,}", title)
-        if labels.is_sex(word)
+        if SEX.fullmatch(key(word))
     }
     if "sex" not in rows and len(sexes) == 1:
         rows["sex"] = sexes.pop()
@@ -248,9 +232,7 @@ def _with_titles(rows: pd.DataFrame, titles: list[str], page: str, value: str) -
     # A year that ends a date is that of the issue, not of the deaths.
     undated = [title for title in titles if not re.search(r"Stand|©|\d\.\d{4}|\d{4}-\d\d-", title)]
     years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", " ".join(undated)))
-    if len(years) != 1 and set(TIMES) & set(rows):
-        raise InputError(f"{page} does not say of which year its counts are. Add a column of years.")
-    return rows.assign(year=years.pop()) if set(TIMES) & set(rows) else rows
+    return rows.assign(year=years.pop()) if len(years) == 1 and set(TIMES) & set(rows) else rows
 
 
 def name_variables(header: Row, sample: list[Row]) -> None:

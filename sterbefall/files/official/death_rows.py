@@ -10,13 +10,13 @@ from sterbefall.baseline.settled import settled_deaths
 from sterbefall.errors import InputError
 from sterbefall.files.formats.opening import MissingColumnError, find_header, open_pages
 from sterbefall.files.official import districts, labels, tables, times
-from sterbefall.files.official.tables import Rows
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register.columns import AGE, COUNT, DATA_DATES, REPORT
 from sterbefall.files.register.layouts import is_triangle
 from sterbefall.files.register.reader import inspect_register
 from sterbefall.files.sources.sources import Inputs
 from sterbefall.files.table.header import Column, Request, Row
+from sterbefall.files.table.typed import Table
 from sterbefall.notes import Note
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.register import Register
@@ -33,7 +33,7 @@ _REPORT = Column(
 _MOST_SHEETS = 4  # that are opened to tell a register from a published workbook
 
 
-def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: ParsedOptions) -> Rows:
+def read_rows(inputs: Inputs, as_of: int | None, wanted: districts.Wanted, settings: ParsedOptions) -> Table:
     """A register is cut at `as_of`, if that is given, and to the wanted regions. A table comes whole."""
     named = settings.column
     if (header := _register_header(inputs, settings)) is None:
@@ -66,7 +66,7 @@ def _register_header(inputs: Inputs, settings: ParsedOptions) -> Row | None:
     return None
 
 
-def _from_table(inputs: Inputs, settings: ParsedOptions) -> Rows:
+def _from_table(inputs: Inputs, settings: ParsedOptions) -> Table:
     try:
         table = tables.read_rows(
             inputs, tables.request_for(DEATHS, settings.column, "a table of deaths"), settings
@@ -94,7 +94,8 @@ def _require_iso(first_weekday: int, name: str) -> None:
     if first_weekday:
         raise InputError(
             f"{name} has weeks from {weeks.WEEKDAYS[first_weekday]} to {weeks.WEEKDAYS[first_weekday - 1]}, "
-            "but expected deaths are those of ISO weeks, from Monday to Sunday. Give these, or days."
+            "but expected deaths are those of ISO weeks, from Monday to Sunday. Give these, or days. "
+            "If each date lies in the ISO week that it stands for, give --week-dated iso."
         )
 
 
@@ -102,13 +103,13 @@ def _count_records(rows: pd.DataFrame, name: str, has_counts: bool) -> pd.DataFr
     keys = ["period", "unit", "region", "age", "sex"]
     # Without two deaths alike, this is far likelier a table whose counts have an unknown header.
     if not has_counts and not rows.duplicated(keys).any():
-        raise InputError(f"{name} has no column deaths. Name yours with --column deaths=HEADER.")
+        raise MissingColumnError(f"{name} has no column deaths. Name yours with --column deaths=HEADER.")
     return rows.assign(count=rows.groupby(keys)["count"].transform("sum")).drop_duplicates(keys)
 
 
 def from_register(
     register: Register, as_of: int | None, wanted: districts.Wanted, unread: Sequence[str]
-) -> Rows:
+) -> Table:
     _require_iso(register.death_periods.first_weekday, register.origin.name)
     day = choose_as_of(register, None)[0]
     if as_of is not None:
@@ -129,4 +130,4 @@ def from_register(
             )
         )
         notes.append(note)
-    return Rows(pd.concat(rows, ignore_index=True), register.origin, tuple(notes))
+    return Table(pd.concat(rows, ignore_index=True), register.origin, tuple(notes))

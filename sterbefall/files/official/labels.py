@@ -3,27 +3,12 @@
 import re
 from collections.abc import Collection, Sequence
 
-import numpy as np
-
-from sterbefall.arrays import Floats
 from sterbefall.baseline.deaths import NO_REGION
 from sterbefall.errors import InputError
-from sterbefall.files.columns.vocabulary import hints_at_total
+from sterbefall.files.columns.vocabulary import STATES
 from sterbefall.files.table.header import key
-from sterbefall.files.table.sums import find_sums
 from sterbefall.notes import listed
 
-STATES = {
-    "Deutschland": (
-        *("Baden-Württemberg", "Bayern", "Berlin", "Brandenburg", "Bremen", "Hamburg", "Hessen"),
-        *("Mecklenburg-Vorpommern", "Niedersachsen", "Nordrhein-Westfalen", "Rheinland-Pfalz", "Saarland"),
-        *("Sachsen", "Sachsen-Anhalt", "Schleswig-Holstein", "Thüringen"),
-    ),
-    "Österreich": (
-        *("Burgenland", "Kärnten", "Niederösterreich", "Oberösterreich", "Salzburg", "Steiermark"),
-        *("Tirol", "Vorarlberg", "Wien"),
-    ),
-}
 # Statistik Austria's open data has codes in the place of names.
 CODES = {
     **{f"B00-{number}": state for number, state in enumerate(STATES["Österreich"], 1)},
@@ -36,29 +21,10 @@ AGE_HEADERS = (
     "C-ALTERGR65-0",
 )
 
-_SEX = re.compile(r"maennlich|weiblich|maenner|frauen|males?|females?|divers|[mfw]")
-_UNKNOWN = re.compile(r"|unbekannt|alterunbekannt|ohneangabe|keineangabe|ka|unknown|unk|na")
-
 
 def among(header: Sequence[str], names: Sequence[str]) -> list[str]:
     """The columns that bear one of the names, in the order of the names."""
     return [column for name in names for column in header if key(column) == key(name)]
-
-
-def total_among(counts: Floats, names: Sequence[str]) -> int | None:
-    """Of `counts` [cell, label], the label that holds all others, whatever it is called."""
-    hinted = np.array([hints_at_total(name) for name in names])
-    found = list(find_sums(counts, dict.fromkeys(np.flatnonzero(hinted).tolist(), ~hinted)))
-    rest = counts.any(axis=0) & ~np.isin(range(len(names)), [one.label for one in found])
-    return next((one.label for one in found if (one.parts == rest).all()), None)
-
-
-def is_sex(label: str) -> bool:
-    return bool(_SEX.fullmatch(key(label)))
-
-
-def is_unknown(label: str) -> bool:
-    return bool(_UNKNOWN.fullmatch(key(label)))
 
 
 def region_in(text: str) -> str | None:

@@ -1,8 +1,9 @@
 """Any published table as rows of period, region, age, sex and count, indexed by their lines."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,9 @@ from sterbefall.baseline.ages import parse_band
 from sterbefall.baseline.deaths import NO_REGION
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, Mask, clean, combinations
-from sterbefall.files.columns.vocabulary import FLAGGED, UNKNOWN, ZERO, hints_at_total
-from sterbefall.files.formats.opening import find_header
+from sterbefall.files.columns.dates import spelled_weeks
+from sterbefall.files.columns.vocabulary import EXCEL_ERROR, FLAGGED, PLACE, UNKNOWN, ZERO, hints_at_total
+from sterbefall.files.formats.opening import Found, MissingColumnError, find_header
 from sterbefall.files.formats.page import Page
 from sterbefall.files.official import cross, labels, times
 from sterbefall.files.official.cross import TIMES
@@ -21,12 +23,12 @@ from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register.columns import DEATH
 from sterbefall.files.sources.sources import Inputs
 from sterbefall.files.table.faults import Faults
-from sterbefall.files.table.header import FOR_TOTALS, Column, Request
+from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
+from sterbefall.files.table.reshape import NO_YEAR, dates_beside, when
 from sterbefall.files.table.scan import Scan, further_categories, scan
-from sterbefall.files.table.sums import cross_counts
-from sterbefall.files.table.typed import typed_table
+from sterbefall.files.table.sums import cross_counts, total_among
+from sterbefall.files.table.typed import Table, typed_table
 from sterbefall.notes import Note
-from sterbefall.register import Origin
 
 _HEADERS = {
     "date": f"{DEATH.name} {' '.join(DEATH.synonyms)} datum day tag stichtag week_start "
@@ -46,14 +48,6 @@ _SAME = {"iso_year": "year", "iso_week": "week", DEATH.name: "date", "age_group"
 _KEYS = ["part", "when", "region", "age", "sex"]
 
 
-@dataclass(frozen=True, eq=False)
-class Rows:
-    frame: pd.DataFrame  # also with each row's `part` of the input, and the `unit` of its period
-    origin: Origin
-    notes: tuple[Note, ...] = ()
-    heading: str = ""  # of the times
-
-
 def request_for(value: Column, named: Mapping[str, str], subject: str, prefix: str = "") -> Request:
     chosen = {_SAME.get(name, value.name if name == "count" else name): text for name, text in named.items()}
     names = [*(prefix + column.name for column in COLUMNS[:-2]), value.name]
@@ -61,8 +55,12 @@ def request_for(value: Column, named: Mapping[str, str], subject: str, prefix: s
         raise InputError(f"--column names {prefix}{min(unknown)}, but {subject} has {', '.join(names)}.")
     if set(TIMES[1:3]) & {name for name in chosen if chosen[name]}:
         chosen.setdefault("date", "")
-    request = Request((*COLUMNS, value), chosen)
+    request = Request((*COLUMNS, value), chosen, by_content=_dates_without_year)
     return replace(request, reshape=partial(_long_page, request=request))
+
+
+def _dates_without_year(table: Found, places: dict[str, int]) -> dict[str, int]:
+    return {} if "year" in places else dates_beside("week", "date", table, places)
 
 
 def _long_page(page: Page, request: Request) -> Page | None:
@@ -75,11 +73,11 @@ def _long_page(page: Page, request: Request) -> Page | None:
     return cross.long_rows(page, request) or (page if is_timed else None)
 
 
-def read_rows(inputs: Inputs, request: Request, settings: ParsedOptions) -> Rows:
-    """Without a column of counts there is no `count`."""
+def read_rows(inputs: Inputs, request: Request, settings: ParsedOptions) -> Table:
+    """Reads a table. Each row gets its `part` of the input, its `unit` and any `count`."""
     cells, value = scan(inputs, request, settings), request.columns[-1]
     if not set(TIMES) & set(cells.cells):
-        raise InputError(
+        raise MissingColumnError(
             f"{cells.origin.name} has no dates, weeks or years. Name their column with --column date=HEADER, "
             "or with --column iso_year=HEADER and --column iso_week=HEADER."
         )
@@ -90,57 +88,66 @@ def read_rows(inputs: Inputs, request: Request, settings: ParsedOptions) -> Rows
         and (more := further_categories(cells.parts))
     ):
         wider = replace(request, columns=(*request.columns[:-1], *more, value))
-        rows = _only_totals(_typed(scan(inputs, wider, settings), wider, settings))
+        rows = _told_apart(_typed(scan(inputs, wider, settings), wider, settings))
     return rows
 
 
-def _typed(cells: Scan, request: Request, settings: ParsedOptions) -> Rows:
-    value, blank = request.columns[-1], Cells([""], np.zeros(len(cells.lines), np.uint8))
-    timed = Cells.combined([cells.cells.get(name, blank) for name in TIMES], lambda *texts: "\0".join(texts))
-    whens = pd.DataFrame([times.when(*text.split("\0")[:4]) for text in timed.texts])
+def _typed(cells: Scan, request: Request, settings: ParsedOptions) -> Table:
+    value, blank = request.columns[-1], Cells.empty(len(cells.lines))
+    dates = spelled_weeks(cells.cells.get("date", blank), "")
+    timed = Cells.combined(
+        [dates, *(cells.cells.get(name, blank) for name in TIMES[1:])], lambda *texts: "\0".join(texts)
+    )
+    whens = pd.DataFrame([when(*text.split("\0")[:4]) for text in timed.texts])
     unit, counts = whens["unit"].to_numpy()[timed.codes], cells.cells.get(value.name, blank)
-    is_empty = np.array([clean(text) in {*UNKNOWN, *ZERO, "0"} for text in counts.texts])[counts.codes]
     # Tables keep a place for week 53 and 29 February in years that have none.
-    is_spare = whens["unit"].isin(["none", "cut"]) | whens["date"].map(times.is_no_leap_day)
-    keep, notes = _best_tables(cells, unit)
-    notes += _left_out(unit[keep], counts.take(keep))
-    keep &= ~np.isin(unit, ["sum", "unknown"]) & ~(is_spare.to_numpy()[timed.codes] & is_empty)
+    is_spare = (whens["unit"].isin(["none", "cut"]) | whens["date"].map(times.is_no_leap_day)).to_numpy()
+    is_best, notes = _best_tables(cells, unit)
+    notes += _left_out(unit[is_best], counts.take(is_best))
+    left_out = {
+        "other-tables": ~is_best,
+        "totals": unit == "sum",
+        "unknown-week": unit == "unknown",
+        "empty": is_spare[timed.codes] & counts.where(lambda text: clean(text) in {*UNKNOWN, *ZERO, "0"}),
+    }
+    keep = np.ones(len(unit), bool)
     parts = [
         replace(
             part, places={**part.places, "date": next((part.places[t] for t in TIMES if t in part.places), 0)}
         )
         for part in cells.parts
     ]
-    dates = Cells(whens["date"].tolist(), timed.codes)
-    cells = replace(cells, parts=parts, cells={**cells.cells, "date": dates}).take(keep)
+    cells = replace(
+        cells, parts=parts, cells={**cells.cells, "date": Cells(whens["date"].tolist(), timed.codes)}
+    )
+    for reason, rows in left_out.items():
+        cells, keep = cells.take(~rows[keep], reason), keep & ~rows
     if not keep.any():
         raise InputError(f"{cells.origin.name} has no counts by day, week, month or year. Export it again.")
-    faults, when = Faults(cells), timed.codes[keep]
-    for code in np.flatnonzero(whens["unit"] == "none")[:5]:
-        faults.add(when == code, "week {} is no ISO week of {}".format(*whens["date"][code].split("/")))
+    faults, time = Faults(cells), timed.codes[keep]
+    for code in np.flatnonzero((whens["unit"] == "none") & (whens["date"] != NO_YEAR))[:5]:
+        faults.add(time == code, "week {} is no ISO week of {}".format(*whens["date"][code].split("/")))
+    no_year = "the table does not say of which year the count is. Add a column of years, or correct it"
+    faults.add(cells.cells["date"].where(NO_YEAR.__eq__), no_year, "year" if "year" in cells.cells else None)
     if "region" in cells.cells:
-        empty = np.array([not clean(text) for text in cells.cells["region"].texts])[
-            cells.cells["region"].codes
-        ]
+        empty = cells.cells["region"].where(lambda text: not clean(text) or EXCEL_ERROR.fullmatch(text))
         faults.add(empty & cells.per_row(lambda part: "region" in part.places), "the region is empty")
     columns = [Column("date", "date"), *(c for c in request.columns if c.name not in TIMES)]
     table = typed_table(cells, columns, settings, faults)
     frame = table.frame.rename(columns={value.name: "count"}).assign(
         period=weeks.to_days(table.frame["date"]),
         part=np.repeat(np.arange(len(parts)), np.diff(cells.starts))[faults.good],
-        when=when[faults.good],
-        **{name: whens[name].to_numpy()[when[faults.good]] for name in ("unit", "year", "week")},
+        when=time[faults.good],
+        **{name: whens[name].to_numpy()[time[faults.good]] for name in ("unit", "year", "week")},
     )
-    return Rows(_labelled(frame, cells), table.origin, (*table.notes, *notes), cells.heading("date"))
+    return replace(table, frame=_labelled(frame, cells), notes=(*table.notes, *notes))
 
 
 def _best_tables(cells: Scan, unit: np.ndarray) -> tuple[Mask, list[Note]]:
     """A workbook has the same deaths in several tables. For each region, only the best of them are read."""
-    keep = np.ones(len(unit), bool)
     if len({part.item for part in cells.parts}) == len(cells.parts):
-        return keep, []
-    ranks, best = [], dict[tuple[int, int], tuple[bool, ...]]()
-    region = cells.cells["region"].codes if "region" in cells.cells else np.zeros(len(unit), int)
+        return np.ones(len(unit), bool), []
+    ranks = []  # the higher the better; 16 and more for days and weeks
     for number, part in enumerate(cells.parts):
         span, sex = cells.rows_of(number), cells.cells.get("sex")
         sexes = (
@@ -148,20 +155,20 @@ def _best_tables(cells: Scan, unit: np.ndarray) -> tuple[Mask, list[Note]]:
             if sex and "sex" in part.places
             else ["T"]
         )
+        usual = mode(unit[span][unit[span] != "sum"].tolist() or [""])  # a damaged cell makes no table daily
         both = any(map(hints_at_total, sexes)) or len(sexes) > 1
-        units = set(unit[span])
         ranks.append(
-            (bool(units & {"day", "week"}), "month" in units, both, "age" in part.places, "week" in units)
+            {"week": 17, "day": 16, "month": 8}.get(usual, 0) + 4 * both + 2 * ("age" in part.places)
         )
-        for code in np.unique(region[span]).tolist():
-            best[part.item, code] = max(ranks[-1], best.get((part.item, code), ()))
-    for number, (part, rank) in enumerate(zip(cells.parts, ranks, strict=True)):
-        own = [code for (item, code), top in best.items() if item == part.item and top == rank]
-        keep[cells.rows_of(number)] = np.isin(region[cells.rows_of(number)], own)
+    rank, book = (
+        pd.Series(np.repeat(ranks, np.diff(cells.starts))),
+        cells.per_row(lambda part: part.item, int),
+    )
+    best = rank.groupby([book, cells.cells.get("region", Cells.empty(len(unit))).codes]).transform("max")
+    keep = ((rank == best) & (rank // 16 == rank.groupby(book).transform("max") // 16)).to_numpy()
     used = [part.name for number, part in enumerate(cells.parts) if keep[cells.rows_of(number)].any()]
-    return keep, [Note("tables-chosen", {"count": len(ranks), "names": used})] if len(used) < len(
-        ranks
-    ) else []
+    notes = [Note("tables-chosen", {"count": len(ranks), "names": used})]
+    return keep, notes if len(used) < len(ranks) else []
 
 
 def _left_out(unit: np.ndarray, counts: Cells) -> list[Note]:
@@ -209,14 +216,29 @@ def _band(age: str, width: str) -> str:
     return f"{age}+" if age.isdecimal() and width == "+" else age
 
 
-def _only_totals(rows: Rows) -> Rows:
-    """Where a further column, such as the cause of death, has a total, only that is read."""
-    frame, notes = rows.frame, list(rows.notes)
-    for name in (name for name in rows.frame if str(name).startswith(FOR_TOTALS)):
-        cell = combinations(frame[key].factorize()[0] for key in _KEYS)[0]
+def _told_apart(table: Table) -> Table:
+    """Settles the further columns that tell rows of one time, region, age and sex apart.
+
+    One that names places becomes the regions, if there are none. Of any other, only its total is read.
+    """
+    further = [name for name in map(str, table.frame) if name.startswith(FOR_TOTALS)]
+    for name in sorted(further, key=lambda name: "name" not in key(name)):  # names before codes
+        frame, column = table.frame, name.removeprefix(FOR_TOTALS)
+        cell = combinations(frame[field].factorize()[0] for field in _KEYS)[0]
         codes, names = frame[name].factorize()
-        counts = cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names))
-        if (total := labels.total_among(counts, list(names))) is not None:
-            frame = frame[codes == total]
-            notes.append(Note("only-total", {"column": name.removeprefix(FOR_TOTALS), "label": names[total]}))
-    return replace(rows, frame=frame, notes=tuple(notes))
+        total = total_among(
+            cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names)), list(names)
+        )
+        is_place = PLACE.search(key(column)) or all(map(labels.region_in, names))
+        if total is not None:
+            note = Note("only-total", {"column": column, "label": names[total]})
+            table = replace(table.only(codes == total, "in-total"), notes=(*table.notes, note))
+        elif (
+            is_place
+            and (frame["region"] == NO_REGION).all()
+            and all(names)
+            and len(names) > 1
+            and frame["count"].max() > 1
+        ):
+            table = replace(table, frame=frame.assign(region=frame[name]))
+    return table

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from functools import partial
 
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import clean
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
+from sterbefall.files.table.reshape import BESIDE, dates_beside
 from sterbefall.files.table.scan import Part
 from sterbefall.notes import Note
 
@@ -17,6 +18,24 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+def _pieces(event: str, german: str, years: str = "", months: str = "") -> tuple[Column, ...]:
+    return tuple(
+        Column(
+            f"{event}_{unit}",
+            "text",
+            (f"{unit}_of_{event}", *(stem + word for stem in _names(german)), *_names(more)),
+            False,
+            True,
+        )
+        for unit, word, more in (("year", "jahr", years), ("month", "monat", months))
+    )
+
+
+NO_COUNT_WORD = re.compile(
+    r"\b(id|nr|no|age|zip)\b|alter|nummer|jahr|year|monat|month|woche|week|sex|geschlecht|plz|postleit|code"
+    r"|verzug|delay",
+    re.I,
+)
 DATA_DATES = _names(
     "Datenstand Stand as_of as_of_date data_date snapshot snapshot_date release_date Abzugsdatum"
 )
@@ -27,8 +46,10 @@ DEATH = Column(
     aliases=_names(
         "Sterbezeitpunkt Todeszeitpunkt verstorben_am gestorben_am Sterbewoche death_week week_of_death "
         "reference_week iso_week week Kalenderwoche Woche KW week_ending week_end week_ending_date "
-        "week_start Wochenbeginn Wochenende Sterbe_KW death_day day_of_death Tag day"
+        "week_start Wochenbeginn Wochenende Sterbe_KW death_day day_of_death Tag day "
+        "yearweek JahrKW JahrWoche"
     ),
+    pieces=_pieces("death", "Sterbe Todes", "reference_year iso_year year Jahr", "month Monat"),
 )
 REPORT = Column(
     "report_date",
@@ -40,6 +61,7 @@ REPORT = Column(
     aliases=_names("Eingang gemeldet_am eingegangen_am Berichtsdatum Lieferdatum Meldewoche report_week")
     + _names("Eingangswoche Melde_KW week_of_report report_day day_of_report")
     + DATA_DATES,
+    pieces=_pieces("report", "Melde Eingangs"),
 )
 DISTRICT = Column(
     "district",
@@ -78,31 +100,10 @@ AGE = Column(
 )
 
 
-def _pieces(event: str, german: str, years: str = "", months: str = "") -> tuple[Column, Column]:
-    year, month = (
-        Column(
-            f"{event}_{unit}",
-            "text",
-            (f"{unit}_of_{event}", *(stem + word for stem in _names(german)), *_names(more)),
-            False,
-            True,
-        )
-        for unit, word, more in (("year", "jahr", years), ("month", "monat", months))
-    )
-    return year, month
-
-
-# The year and the month that complete a number of a week or a day.
-PIECES = {
-    DEATH.name: _pieces("death", "Sterbe Todes", "reference_year iso_year year Jahr", "month Monat"),
-    REPORT.name: _pieces("report", "Melde Eingangs"),
-}
-
-
 def request_for(by: Sequence[str], settings: ParsedOptions) -> tuple[Request, dict[str, str]]:
     """The columns to read, and for each name in `by` that of its column."""
     groups = {name: _group_column(name) for name in by}
-    usual = (DEATH, REPORT, DISTRICT, COUNT, SIMULATED, SEX, AGE_GROUP, DELAY, *chain(*PIECES.values()))
+    usual = (DEATH, REPORT, DISTRICT, COUNT, SIMULATED, SEX, AGE_GROUP, DELAY, *DEATH.pieces, *REPORT.pieces)
     columns = {column.name: column for column in (*usual, *groups.values())}
     chosen = dict(settings.column)
     if born := chosen.pop(BIRTHS[0], None):
@@ -116,7 +117,13 @@ def request_for(by: Sequence[str], settings: ParsedOptions) -> tuple[Request, di
             )
         if not header and columns[name].required:
             raise InputError(f"--column {name}= names no header, and the column is needed.")
-    request = Request(tuple(columns.values()), chosen, partly=(COUNT.name,))
+    beside = Column(DEATH.name + BESIDE, "text", required=False)
+    request = Request(
+        (*columns.values(), beside),
+        chosen,
+        partly=(COUNT.name,),
+        by_content=partial(dates_beside, DEATH.name, beside.name),
+    )
     return request, {name: column.name for name, column in groups.items()}
 
 

@@ -1,6 +1,7 @@
 """Whether a column holds counts though its name does not say so. Ignoring one would lose most deaths."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,20 +11,17 @@ import pandas as pd
 from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import clean, shown
-from sterbefall.files.register.columns import COUNT, DEATH, unused
+from sterbefall.files.register.columns import COUNT, DEATH, NO_COUNT_WORD, unused
 from sterbefall.files.table.header import Request, key
 from sterbefall.files.table.scan import Part
+from sterbefall.notes import Note
 
 _VAGUE = {"wert", "werte", "value", "values", "obsvalue", "personen", "persons"}
 _COUNT_WORD = re.compile(
     r"anz(ahl|\b)|count(?!y|r|ies)|f(ä|ae)lle|deaths|cases|\btote|summe|total|gesamt|[ck]umul|weight", re.I
 )
-_NO_COUNT_WORD = re.compile(
-    r"\b(id|nr|no|age|zip)\b|alter|nummer|jahr|year|monat|month|woche|week|sex|geschlecht|plz|postleit|code"
-    r"|verzug|delay",
-    re.I,
-)
 _NEIGHBOURS = 20  # among single deaths, so many come with about ten pairs of equal rows
+_SURELY_SUMMED = 500  # rows; a list of single deaths this long has two on one day in one office
 _NONE = "--column count= if each row is one death."
 
 
@@ -56,16 +54,20 @@ def check(parts: list[Part], request: Request) -> None:
                 _check_others(part, name, parts)
 
 
-def check_tally(part: Part, tally: pd.DataFrame) -> None:
-    """The first rows of an unsorted table may not show that it holds sums."""
-    if COUNT.name not in part.places and tally["rows"].max() == 1:
-        for name in _candidates(part).values():
+def check_tally(part: Part, tally: pd.DataFrame) -> Iterator[Note]:
+    """Tells of whole numbers that may be counts after all. The first rows may not show a table of sums."""
+    for name in _candidates(part).values():
+        if COUNT.name in part.places:
+            own = key(part.heading(COUNT.name))
+            if len(own) > 1 and own in key(name) and not re.search("[ck]umul|total|gesamt|summe", key(name)):
+                yield Note(
+                    "other-counts", {"file": part.name, "column": part.heading(COUNT.name), "other": name}
+                )
+        elif tally["rows"].max() == 1:
             if _is_summed(tally[["report", "district", "group"]], tally["death"].to_numpy()):
                 raise _doubt(part, name)
-
-
-def possible_counts(part: Part) -> list[str]:
-    return list(_candidates(part).values())
+            if len(tally) >= _SURELY_SUMMED:
+                yield Note("unread-counts", {"file": part.name, "column": name})
 
 
 def _doubt(part: Part, name: str) -> InputError:
@@ -116,7 +118,7 @@ def _candidates(part: Part) -> dict[int, str]:
     for place, name in unused(part).items():
         numbers = _whole_numbers(part, place)
         is_serial = len(numbers) >= 20 and all(later > earlier for earlier, later in pairwise(numbers))
-        if numbers and not is_serial and not _NO_COUNT_WORD.search(name.replace("_", " ")):
+        if numbers and not is_serial and not NO_COUNT_WORD.search(name.replace("_", " ")):
             found[place] = name
     return found
 

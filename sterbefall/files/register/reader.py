@@ -1,7 +1,7 @@
 """From what an office saved to a checked register."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,32 +9,24 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.arrays import Ints
-from sterbefall.files.formats.opening import find_header, open_pages
+from sterbefall.files.formats.opening import first_table
 from sterbefall.files.options import Data, ParsedOptions, ReadOptions, parse_options
 from sterbefall.files.register import counts, repeats, snapshots
 from sterbefall.files.register.columns import AGE, BIRTHS, DISTRICT, SEX, request_for
 from sterbefall.files.register.rows import Rows, read_rows
-from sterbefall.files.register.tally import join
+from sterbefall.files.register.tally import retally
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Inputs, gather
-from sterbefall.files.table.faults import Fault
 from sterbefall.files.table.header import Request
-from sterbefall.files.table.scan import Part
 from sterbefall.notes import Note
-from sterbefall.register import Register
-
-_SURELY_SUMMED = 500  # rows; a list of single deaths this long has two on one day in one office
+from sterbefall.register import Origin, Register
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection:
-    """A register, and how it was read."""
+class Inspection(Rows):
+    """A register, and how its rows were read."""
 
     register: Register
-    parts: list[Part]
-    forms: dict[str, str]  # by column
-    rows: int
-    faults: list[Fault]
 
 
 def read_register(
@@ -51,11 +43,7 @@ def read_register(
 def group_columns(data: Data | Inputs, **reading: Unpack[ReadOptions]) -> tuple[str, ...]:
     """Those of age, sex and district that the first table has. Of a pipe, pass what `gather` gives."""
     settings = parse_options(reading)
-    request, _ = request_for((), settings)
-    pages = open_pages(gather(data).items[0], settings, request)
-    header = max(
-        (find_header(page, request).header for page in pages if page.head), key=request.fit, default=[]
-    )
+    header = first_table(gather(data), settings, request_for((), settings)[0]).header
     named = Request(
         (), {AGE.name: settings.column[BIRTHS[0]]} if BIRTHS[0] in settings.column else settings.column
     )
@@ -70,19 +58,17 @@ def inspect_register(
 ) -> Inspection:
     names: Any = by if isinstance(by, list | tuple) else [] if by is None else [by]
     rows = read_rows(data, names, settings, week_start)
-    reports, notes = _reports(rows, settings)
-    _check_span(reports, rows.origin.name)
+    reports, origin, notes = _reports(rows, settings)
+    first, last = weeks.to_date(reports["death"].min()), weeks.to_date(reports["report"].max())
+    fix = f"It runs from {first} to {last}; correct wrong dates, or give fewer years."
+    limits.enforce(last.year - first.year, limits.YEARS, origin.name, "years", fix)
     district, used = _used(reports["district"], rows.districts)
     joined = [", ".join(labels) for labels in zip(*rows.splits.values(), strict=True)]
     group, present = _used(reports["group"], joined) if names else (None, [])
     death, report, count = (reports[name].to_numpy(np.int64) for name in ("death", "report", "count"))
-    balance = rows.origin.balance
-    for note in notes:
-        if note.kind == "early-deaths" or note.facts.get("dropped"):
-            balance = balance.without(
-                "repeated" if "dropped" in note.facts else "backlog", note.facts["count"]
-            )
-    rest = "earlier-snapshots" if rows.layout == "snapshots" else "unexplained"
+    origin = origin.without("unexplained", origin.balance.counted - count.sum())
+    if unexplained := origin.balance.left_out.get("unexplained"):
+        notes.append(Note("balance", {"line": "unexplained", "count": unexplained}))
     register = Register(
         death,
         report,
@@ -91,49 +77,35 @@ def inspect_register(
         tuple(rows.districts[code] for code in used),
         group,
         tuple(joined[code] for code in present),
-        replace(rows.origin, balance=balance.without(rest, balance.counted - count.sum())),
+        origin,
         (*rows.notes, *notes),
         {name: tuple(labels[code] for code in present) for name, labels in rows.splits.items()},
         *rows.periods,
     )
-    return Inspection(register, rows.parts, rows.forms, rows.count, rows.faults)
+    return Inspection(**vars(rows), register=register)
 
 
-def _reports(rows: Rows, settings: ParsedOptions) -> tuple[pd.DataFrame, list[Note]]:
-    names = [rows.parts[number].name for number in rows.tallies]
-    if "count" not in settings.column:
-        for number, tally in rows.tallies.items():
-            counts.check_tally(rows.parts[number], tally)
-    tallies, notes = [], []
-    for name, tally in zip(names, rows.tallies.values(), strict=True):
-        tally, found = repeats.within_part(tally, name, settings.repeated)
-        tallies.append(tally)
-        notes += found
-    tallies, found = repeats.between_parts(tallies, names, settings.repeated)
-    joined = join(tallies)
-    if rows.layout != "reports":
-        reports, layout_notes = snapshots.to_reports(
-            joined, rows.origin.name, rows.layout, bool(settings.layout)
-        )
-        return reports, notes + found + layout_notes
-    if settings.layout is None:
-        snapshots.refuse_if_cumulative(joined, rows.origin.name)
-    return joined, notes + found + ([] if "count" in settings.column else _unread_counts(rows))
-
-
-def _unread_counts(rows: Rows) -> list[Note]:
+def _reports(rows: Rows, settings: ParsedOptions) -> tuple[pd.DataFrame, Origin, list[Note]]:
+    """Joins the tallies to one table of new reports, and books what that takes away."""
+    tallies, notes = [], list[Note]()
     for number, tally in rows.tallies.items():
-        part = rows.parts[number]
-        if "count" not in part.places and len(tally) >= _SURELY_SUMMED and tally["rows"].max() == 1:
-            for name in counts.possible_counts(part):
-                return [Note("unread-counts", {"file": part.name, "column": name})]
-    return []
-
-
-def _check_span(reports: pd.DataFrame, name: str) -> None:
-    first, last = weeks.to_date(reports["death"].min()), weeks.to_date(reports["report"].max())
-    fix = f"It runs from {first} to {last}; correct wrong dates, or give fewer years."
-    limits.enforce(last.year - first.year, limits.YEARS, name, "years", fix)
+        notes += () if "count" in settings.column else counts.check_tally(rows.parts[number], tally)
+        once, found = repeats.within_part(tally, rows.parts[number].name, settings.repeated)
+        tallies.append(once)
+        notes += found
+    names = [rows.parts[number].name for number in rows.tallies]
+    tallies, found = repeats.between_parts(tallies, names, settings.repeated)
+    notes += found
+    origin = rows.origin.without("repeated", sum(n.facts["count"] for n in notes if n.facts.get("dropped")))
+    joined = tallies[0] if len(tallies) == 1 else retally(pd.concat(tallies, ignore_index=True))
+    if rows.layout == "reports":
+        if settings.layout is None:
+            snapshots.refuse_if_cumulative(joined, origin.name)
+        return joined, origin, notes
+    reports, found = snapshots.to_reports(joined, origin.name, rows.layout, bool(settings.layout))
+    backlog = sum(note.facts["count"] for note in found if note.kind == "early-deaths")
+    earlier = joined["count"].sum() - reports["count"].sum() - backlog
+    return reports, origin.without("earlier-snapshots", earlier).without("backlog", backlog), notes + found
 
 
 def _used(codes: pd.Series, labels: Sequence[str]) -> tuple[Ints, list[int]]:

@@ -35,7 +35,7 @@ def between_parts(
             deaths += int(common.sum())
     if not findings:
         return tallies, []
-    return tallies if action == "keep" else once, [_note(findings, deaths, action != "keep")]
+    return tallies if action == "keep" else once, [_note(findings, deaths, action != "keep", True)]
 
 
 def _partners(tallies: list[pd.DataFrame]) -> Iterator[tuple[int, list[int]]]:
@@ -99,7 +99,7 @@ def within_part(rows: pd.DataFrame, name: str, action: str | None) -> tuple[pd.D
         f"in {name}, the rows reported on {weeks.to_date(day)} come in pairs"
         for day in np.unique(rows["report"][doubled])
     ]
-    note = _note(days, int(count[doubled].sum() // 2), action == "drop")
+    note = _note(days, int(count[doubled].sum() // 2), action == "drop", action is not None)
     return rows.assign(count=np.where(doubled, count // 2, count)) if action == "drop" else rows, [note]
 
 
@@ -118,8 +118,14 @@ def _doubled(rows: pd.DataFrame) -> np.ndarray:
     return doubled
 
 
-def _note(findings: list[str], deaths: int, dropped: bool) -> Note:
+def _note(findings: list[str], deaths: int, dropped: bool, settled: bool) -> Note:
     return Note(
         "repeated-delivery",
-        {"count": deaths, "dropped": dropped, "findings": "; ".join(findings[:3]), "more": len(findings[3:])},
+        {
+            "count": deaths,
+            "dropped": dropped,
+            "findings": "; ".join(findings[:3]),
+            "more": len(findings[3:]),
+            "settled": settled,
+        },
     )

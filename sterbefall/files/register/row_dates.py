@@ -25,25 +25,6 @@ _THURSDAY, _SATURDAY = 3, 5
 _OLDEST = 125
 
 
-def shared_weekday(days: Ints, rows: Ints) -> int | None:
-    """Of distinct days with their numbers of rows. A few may be typos."""
-    weekday = weeks.weekday_of(days)
-    usual = int(np.bincount(weekday, rows, 7).argmax())
-    on_it = weekday == usual
-    return usual if on_it.sum() >= _FEWEST_WEEKS and rows[on_it].sum() >= 0.98 * rows.sum() else None
-
-
-def refuse_months(days: Ints, rows: Ints, heading: str) -> None:
-    months = weeks.to_datetimes(days).astype("datetime64[M]")
-    for place in (days - weeks.to_days(months), weeks.to_days(months + 1) - days):  # from either end
-        on_it = place == np.bincount(place, rows, 1).argmax()
-        if on_it.sum() >= 3 and rows[on_it].sum() >= 0.8 * rows.sum():
-            raise InputError(
-                f"The deaths in {heading} are dated by month or year: nearly all rows have the same day of "
-                "the month. No week can be told from that. Give the days or weeks of death."
-            )
-
-
 def stated_anchor(heading: str) -> str | None:
     """Whether a header says that its dates are the first or the last days of weeks."""
     if re.search(r"start|begin|anfang|commenc", heading, re.I):
@@ -52,24 +33,20 @@ def stated_anchor(heading: str) -> str | None:
 
 
 def weeks_of(weekday: int, anchor: str | None, lead: int, heading: str) -> tuple[Periods, list[Note]]:
-    """The weeks that dates on one weekday stand for. Reports come up to `lead` days before such a date."""
-    if anchor:
-        first = weekday if anchor == "first" else (weekday + 1) % 7
-    elif weekday == _SATURDAY or lead > weekday:
-        first = (weekday + 1) % 7
-    elif lead or weekday in (0, _THURSDAY):  # an ISO week is known by its Thursday
-        first = 0
-    else:
-        day = WEEKDAYS[weekday]
-        raise InputError(
-            f"All dates in {heading} are {day}s, and the rows do not show which weeks they stand for. Give "
-            f"--week-dated last if a week ends on its {day}, or --week-dated first if it begins on it."
-        )
+    """The weeks that dates on one weekday stand for. Reports come up to `lead` days before such a date.
+
+    Where nothing tells, they are ISO weeks, and the note is a doubt.
+    """
+    is_open = not (anchor or lead or weekday in (0, _THURSDAY))  # an ISO week is known by its Thursday
+    if not anchor and lead and (lead > weekday or weekday == _SATURDAY):
+        anchor = "last"
+    first = {"first": weekday, "last": (weekday + 1) % 7}.get(anchor or "", 0)
     facts = {
         "column": heading,
         "weekday": WEEKDAYS[weekday],
         "first": WEEKDAYS[first],
         "last": WEEKDAYS[first - 1],
+        "settled": not is_open,
     }
     return Periods(7, first), [Note("weekly-dates", facts)] if weekday or first else []
 
@@ -90,7 +67,9 @@ def read_days(
     faults: Faults,
     anchor: str | None,
     week_start: int | None,
+    is_cumulative: bool,
 ) -> Days:
+    """Dates each row, and flags those whose dates cannot be."""
     death, report, delay = (fields.get(column.name) for column in (DEATH, REPORT, DELAY))
     assert death is not None
     notes = flag_strays(death, report, faults)
@@ -103,11 +82,21 @@ def read_days(
     periods, period_notes = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
     if periods != DAYS:
         death_day = periods.start(periods.of(death_day))
+    if report and not is_cumulative and any(death.parsed.is_week):
+        _flag_calendar_years(death_day, report_day, counted, faults)
     early = report_day < death_day
     placeholders = early & (count == 0)
     if delay:
-        report_day = _after_delays(death_day, delay, periods, period_notes)
-        placeholders = report_day > report_day[counted].max(initial=0)
+        steps = np.array([int(text.rstrip("dw") or 0) for text in delay.cells.texts], np.int32)[
+            delay.cells.codes
+        ]
+        unit = {"d": "days", "w": "weeks"}.get(delay.cells.texts[0][-1])
+        report_day, unit = _after_delays(death_day, steps.clip(min=0), unit, periods)
+        notes.append(Note("triangle-layout", {"unit": unit}))
+        # A delay of -1 holds the reports of the running week, and counts as 0 once that week has ended.
+        is_ahead = report_day > report_day[counted & (steps >= 0)].max(initial=0)
+        placeholders = np.where(steps < 0, is_cumulative | (is_ahead & ~counted), is_ahead)
+        report_day = np.where(is_ahead & (steps < 0), death_day, report_day)
     elif (wrong := early & ~placeholders).any():
         faults.traits["are reported less than a week before their date of death"] = early & (
             death_day - report_day < 7
@@ -138,9 +127,14 @@ def _periods(
     if death.where(list(death.parsed.is_week))[faults.good].all():
         return ISO_WEEKS, []
     heading, listed = faults.scan.heading(DEATH.name), DayCounts.of(death, faults.good)
-    weekday = shared_weekday(listed.days, listed.rows)
-    if weekday is None:
-        refuse_months(listed.days, listed.rows, heading)
+    if (weekday := _shared(weeks.weekday_of(listed.days), listed.rows, _FEWEST_WEEKS, 0.98)) is None:
+        months = weeks.to_datetimes(listed.days).astype("datetime64[M]")
+        from_either_end = (listed.days - weeks.to_days(months), weeks.to_days(months + 1) - listed.days)
+        if any(_shared(place, listed.rows, 3, 0.8) is not None for place in from_either_end):
+            raise InputError(
+                f"The deaths in {heading} are dated by month or year: nearly all rows have the same day of "
+                "the month. No week can be told from that. Give the days or weeks of death."
+            )
         return DAYS, []
     early = leads[(leads > 0) & (leads < 7)]
     lead = int(np.quantile(early, 0.9)) if len(early) >= max(5, len(leads) / 200) else 0  # fewer are typos
@@ -149,20 +143,42 @@ def _periods(
     return weeks_of(weekday, anchor or stated_anchor(heading), lead, heading)
 
 
-def _after_delays(death: np.ndarray, delay: Field, periods: Periods, notes: list[Note]) -> np.ndarray:
+def _shared(places: Ints, rows: Ints, fewest: int, share: float) -> int | None:
+    """Returns the place in the week or month that enough distinct days have, with this share of the rows."""
+    usual = int(np.bincount(places, rows, 1).argmax())
+    return (
+        usual
+        if (places == usual).sum() >= fewest and rows[places == usual].sum() >= share * rows.sum()
+        else None
+    )
+
+
+def _flag_calendar_years(death: Ints, report: Ints, counted: Mask, faults: Faults) -> None:
+    """Flags the last days of December where a calendar year stands beside their ISO week, which is week 1.
+
+    They show as reports of week 1 that come just a year late, far more often than those of the next weeks.
+    """
+    is_late = counted & (report - death >= 364) & (report - death < 364 + 70)
+    number = np.zeros(len(death), np.int8)
+    number[is_late] = pd.DatetimeIndex(weeks.to_datetimes(death[is_late])).isocalendar().week
+    late = np.bincount(number[is_late], minlength=6)
+    if late[1] > 3 * late[2:6].max() + 2:
+        cause = "is week 1, reported a year later. Is its year the calendar year? Give the ISO year, or dates"
+        faults.add(number == 1, f"{faults.scan.heading(DEATH.name)} {cause}", DEATH.name)
+
+
+def _after_delays(
+    death: np.ndarray, steps: Ints, unit: str | None, periods: Periods
+) -> tuple[np.ndarray, str]:
     """A delay in weeks ends with its week. Without a unit, the one counts that levels the triangle's edge."""
-    texts = delay.cells.texts
-    steps = np.array([int(text.rstrip("dw") or 0) for text in texts], np.int32)[delay.cells.codes]
     weekly = periods if periods != DAYS else ISO_WEEKS
     choices = {"days": death + steps, "weeks": weekly.start(weekly.of(death) + steps + 1) - 1}
-    unit = {"d": "days", "w": "weeks"}.get(texts[0][-1])
     if unit is None:
         longest = pd.Series(steps).groupby(death).transform("max").to_numpy()
         edge = (steps == longest) & (longest < steps.max())  # the last cells of rows that are not yet full
         spread = {name: np.ptp(days[edge]) for name, days in choices.items() if edge.sum() > 1}
         unit = min(spread, key=spread.__getitem__, default="days" if periods == DAYS else "weeks")
-    notes.append(Note("triangle-layout", {"unit": unit}))
-    return choices[unit]
+    return choices[unit], unit
 
 
 def ages_at_death(birth: Field, name: str, days: Days, faults: Faults) -> Field:

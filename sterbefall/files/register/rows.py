@@ -13,8 +13,6 @@ from sterbefall.files.formats.opening import MissingColumnError
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register import columns, counts, layouts, snapshots
 from sterbefall.files.register.columns import AGE, BIRTHS, COUNT, DEATH, DELAY, DISTRICT, REPORT, SIMULATED
-from sterbefall.files.register.layouts import HOLES
-from sterbefall.files.register.listings import follow_cells
 from sterbefall.files.register.row_dates import ages_at_death, read_days
 from sterbefall.files.register.tally import tally
 from sterbefall.files.register.totals import FILES, Categories, without_totals
@@ -22,6 +20,7 @@ from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.faults import Fault, Faults
 from sterbefall.files.table.header import FOR_TOTALS, Column, Request, key
+from sterbefall.files.table.reshape import with_whole_dates
 from sterbefall.files.table.scan import Part, Scan, further_categories, peek, scan
 from sterbefall.files.table.typed import Field, read_field
 from sterbefall.notes import Note
@@ -42,7 +41,7 @@ class Rows:
     splits: dict[str, list[str]]  # by column of groups, its label in each combination of them all
     periods: tuple[Periods, Periods]  # of death and of report
     layout: str  # reports, snapshots, or changes: reports that were snapshots listed only where they changed
-    count: int
+    rows: int
     forms: dict[str, str]
     faults: list[Fault]
     origin: Origin
@@ -53,36 +52,43 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
     request, groups = columns.request_for(by, settings)
     rows, request = _scan_widening(gather(data), request, settings)
     notes = [*rows.notes, *(note for part in rows.parts for note in columns.check_choice(part, request))]
-    notes += [
-        Note("triangle-holes", {"file": p.name, "holes": p.facts[HOLES]})
-        for p in rows.parts
-        if HOLES in p.facts
-    ]
     layout = "snapshots" if _is_cumulative(rows, settings.layout) else "reports"
     faults = Faults(rows)
     wanted = [_typed(column, rows, settings) for column in request.columns if column.name in rows.cells]
     fields = {column.name: read_field(rows, column, settings, faults) for column in wanted}
-    count = _counts(rows, fields.get(COUNT.name))
-    days = read_days(rows, fields, count, faults, settings.week_dated, week_start)
+    count = fields[COUNT.name].rows(np.int64) if COUNT.name in fields else None  # None: a row is one death
+    if count is not None:
+        count[rows.per_row(lambda part: COUNT.name not in part.places)] = 1
+    days = read_days(rows, fields, count, faults, settings.week_dated, week_start, layout == "snapshots")
     for column in wanted:
         if column.kind == "date" and column.name in groups.values():
             fields[column.name] = ages_at_death(fields[column.name], column.name, days, faults)
     notes += [*days.notes, *faults.settle(settings.skip_bad_rows)]
     keep = faults.good & ~days.placeholders
-    balance = Balance("deaths", len(keep) if count is None else int(count.sum()))
-    balance = balance.without("bad-rows", faults.count if count is None else count[~faults.good].sum())
+    origin = replace(
+        rows.origin,
+        skipped_rows=faults.count,
+        repeated=settings.repeated,
+        balance=Balance("deaths", len(keep) if count is None else int(count.sum())),
+    ).without("bad-rows", faults.count if count is None else count[~faults.good].sum())
     if count is not None and keep.any():
         categories = _categories(rows, fields, [*groups.values(), DISTRICT.name])
         known, others = (
             [c[0] for n, c in categories.items() if n.startswith(FOR_TOTALS) == is_other]
             for is_other in (False, True)
         )
-        count, keep, layout = follow_cells(rows, days, (known, others), count, keep, layout, settings)
-        balance = balance.without("earlier-snapshots", balance.counted - count[keep].sum())
-        keep, found = without_totals(_headed(rows, categories, settings), days, count, keep, settings.totals)
-        balance = balance.without("totals", sum(n.facts["count"] for n in found if n.kind == "total-rows"))
+        count, keep, layout = snapshots.follow_cells(
+            rows, days.death, days.report, (known, others), count, keep, layout, settings, notes
+        )
+        reason = {"snapshots": "corrected", "changes": "earlier-snapshots"}.get(layout, "unexplained")
+        origin = origin.without(reason, origin.balance.counted - count[keep].sum())
+        district = categories.get(DISTRICT.name, [np.zeros(len(keep), np.int8)])[0]
+        headed = _headed(rows, categories, settings)
+        cell = combinations([days.death, days.report])[0] if headed else count
+        keep, found = without_totals(headed, cell, district, count, keep, settings.totals)
+        origin = origin.without("totals", sum(n.facts["count"] for n in found if n.kind == "total-rows"))
         notes += found
-        del categories, known, others
+        del categories, known, others, headed, cell
     shown = {DEATH.name, REPORT.name, DISTRICT.name, COUNT.name, *groups.values()}
     shown_fields = [name for name in fields if name in shown]
     notes += [note for name in shown_fields for note in fields[name].parsed.notes]
@@ -91,7 +97,10 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
         {by: _labels(rows, fields, name, keep, notes) for by, name in groups.items()}, len(keep)
     )
     keys = {"death": days.death, "report": days.report, "district": district, "group": group}
-    is_simulated = _is_simulated(fields.get(SIMULATED.name), keep)
+    marks = rows.cells.get(SIMULATED.name)
+    is_simulated = marks is not None and bool(
+        marks.where(lambda text: text.strip().lower() in _TRUE)[keep].all()
+    )
     return Rows(
         _tallies(rows, keys, count, keep),
         rows.parts,
@@ -102,35 +111,28 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
         len(keep),
         {name: fields[name].parsed.form for name in shown_fields},
         faults.found,
-        replace(
-            rows.origin,
-            skipped_rows=faults.count,
-            simulated=is_simulated,
-            repeated=settings.repeated,
-            balance=balance,
-        ),
+        replace(origin, simulated=is_simulated),
         list(dict.fromkeys(notes)),
     )
 
 
 def _scan_widening(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Scan, Request]:
-    """Scan again where the first pass shows further columns that bear on the counts."""
+    """Scans again as long as a pass shows further columns that bear on the counts."""
     rows, request = _scan(inputs, _widened(request, peek(inputs, request, settings)), settings)
-    if COUNT.name not in request.chosen and (names := counts.vaguely_named(rows.parts)):
-        wider = replace(COUNT, aliases=(*COUNT.aliases, *names))
-        request = replace(request, columns=tuple(wider if c == COUNT else c for c in request.columns))
-        rows = scan(inputs, request, settings)
-    counts.check(rows.parts, request)
-    if (widened := _widened(request, rows.parts)) != request:
-        request = widened
+    while (wider := _widened(request, rows.parts)) != request:
         del rows
-        rows = scan(inputs, request, settings)
-    return layouts.with_whole_dates(rows), request
+        rows, request = scan(inputs, wider, settings), wider
+    counts.check(rows.parts, request)
+    return with_whole_dates(rows, request.columns), request
 
 
 def _widened(request: Request, parts: list[Part]) -> Request:
-    is_counted = parts and all(COUNT.name in part.places for part in parts)
-    return replace(request, columns=(*request.columns, *further_categories(parts))) if is_counted else request
+    """Adds counts under a vague name or, once all tables have counts, the categories that may hold totals."""
+    if parts and all(COUNT.name in part.places for part in parts):
+        return replace(request, columns=tuple(dict.fromkeys([*request.columns, *further_categories(parts)])))
+    names = () if COUNT.name in request.chosen else counts.vaguely_named(parts)
+    wider = replace(COUNT, aliases=(*COUNT.aliases, *names))
+    return replace(request, columns=tuple(wider if c == COUNT else c for c in request.columns))
 
 
 def _scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Scan, Request]:
@@ -193,15 +195,6 @@ def _is_cumulative(rows: Scan, layout: str | None) -> bool:
     return layout == "snapshots" if layout else True in kinds
 
 
-def _counts(rows: Scan, field: Field | None) -> np.ndarray | None:
-    """None where each row is one death."""
-    if field is None:
-        return None
-    count = field.rows(np.int64)
-    count[rows.per_row(lambda part: COUNT.name not in part.places)] = 1
-    return count
-
-
 def _labels(
     rows: Scan, fields: dict[str, Field], name: str, keep: Mask, notes: list[Note]
 ) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -245,9 +238,3 @@ def _tallies(
             f"{rows.origin.name} holds no deaths: it has only zeros for days after their reports."
         )
     return tallies
-
-
-def _is_simulated(field: Field | None, keep: Mask) -> bool:
-    return field is not None and bool(
-        field.where([text.strip().lower() in _TRUE for text in field.cells.texts])[keep].all()
-    )

@@ -46,11 +46,5 @@ def run_starts(*columns: np.ndarray) -> np.ndarray:
     return np.flatnonzero(new)
 
 
-def join(tallies: list[pd.DataFrame]) -> pd.DataFrame:
-    if len(tallies) == 1:
-        return tallies[0]
-    return retally(pd.concat(tallies, ignore_index=True))
-
-
 def retally(rows: pd.DataFrame) -> pd.DataFrame:
     return tally({name: rows[name].to_numpy() for name in KEYS}, rows["count"].to_numpy())

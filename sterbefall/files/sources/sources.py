@@ -78,6 +78,18 @@ class Source:
                 f"{self.name} is damaged or cut off ({error}). Copy or export it again."
             ) from None
 
+    @contextmanager
+    def parsed(self, causes: str = "damaged or cut off") -> Iterator[None]:
+        """Turns whatever a library raises on this file into a refusal. A panic in Rust is no Exception."""
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+            raise
+        except BaseException as error:
+            raise InputError(
+                f"{self.name} is {causes} ({type(error).__name__}). Save it again, or as CSV."
+            ) from None
+
     def pieces(self, limit: int) -> Iterator[bytes]:
         with self.open() as stream:
             yield from _pieces(stream, limit, self.name)
@@ -95,20 +107,38 @@ class Inputs:
     paths: list[Path] = field(default_factory=list)
     digests: list[str] = field(default_factory=list)  # of the files as they are stored
     notes: list[Note] = field(default_factory=list)
+    picks: dict[str, list[str]] = field(default_factory=dict)  # by header, its wanted values; "" has columns
 
 
-def gather(data: object) -> Inputs:
-    """Opens each file once. What has been gathered passes through, so a pipe can be looked at twice."""
+def gather(data: object, *, with_picks: bool = False) -> Inputs:
+    """Opens each file once. What has been gathered passes through, so a pipe can be looked at twice.
+
+    `with_picks` lets a path end in #COLUMN and #HEADER=VALUE, to pick the values and the rows of a file.
+    """
     if isinstance(data, Inputs):
         return data
     inputs = Inputs()
     for item in data if isinstance(data, list | tuple) else [data]:
-        _add(item, inputs)
+        path, picks = split_picks(item) if with_picks else (item, [])
+        for pick in picks:
+            header, value = pick.split("=", 1) if "=" in pick else ("", pick)
+            inputs.picks.setdefault(header.strip(), []).append(value.strip())
+        _add(path, inputs)
+        inputs.names[-1] = "#".join([inputs.names[-1], *picks])
     if not inputs.items:
         raise InputError(
             f"There is no table in {', '.join(inputs.names) or 'the list of files'}. Name a file."
         )
     return inputs
+
+
+def split_picks(item: Any) -> tuple[Any, list[str]]:
+    """Parts a path from what follows it after #. The longest name of a file that exists wins."""
+    pieces = os.fspath(item).split("#") if isinstance(item, str | os.PathLike) else []
+    for end in range(len(pieces), 0, -1):
+        if os.path.exists(os.path.expanduser(path := "#".join(pieces[:end]))):  # noqa: PTH110, PTH111
+            return path if pieces[end:] else item, list(filter(None, pieces[end:]))
+    return item, []
 
 
 def _add(item: object, inputs: Inputs) -> None:

@@ -12,6 +12,7 @@ from sterbefall.files.columns.coded_column import clean, shown
 from sterbefall.files.columns.date_forms import is_value
 
 HEAD_ROWS = 200  # a header is looked for in so many rows that are not empty
+PICKED = "picked by: "  # starts the name of a column by which the user picks rows
 FOR_TOTALS = "for totals: "  # starts the name of a column that is read only to find its rows of totals
 
 Row = list[str]
@@ -30,6 +31,8 @@ class Column:
     required: bool = True
     blank: bool = False  # whether a cell may be empty; it becomes NaT, NaN or ""
     synonyms: tuple[str, ...] = ()  # rank before the aliases and alike, so a file with two is ambiguous
+    unknown: tuple[str, ...] = ()  # further texts that stand for an empty cell
+    pieces: tuple["Column", ...] = ()  # the year and the month that complete a number of a week or a day
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Request:
     chosen: Mapping[str, str]  # from --column; an empty header means to do without the column
     partly: tuple[str, ...] = ()  # columns whose chosen header only some of the tables need to have
     reshape: Callable[[Any], Any] | None = None  # from a page to one of long rows, or to None to pass it over
+    by_content: Callable[[Any, dict[str, int]], dict[str, int]] | None = None  # further places in a table
 
     def is_required(self, column: Column) -> bool:
         return column.required or (bool(self.chosen.get(column.name)) and column.name not in self.partly)

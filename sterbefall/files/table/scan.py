@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,13 @@ from sterbefall.arrays import Ints
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Cells, Collector, clean
 from sterbefall.files.formats.opening import Found, MissingColumnError, find_tables
-from sterbefall.files.formats.page import Block, Shape
+from sterbefall.files.formats.page import Block, Plan, Shape
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Inputs, Source
-from sterbefall.files.table.header import FOR_TOTALS, Column, Request, Row, key
-from sterbefall.notes import Note
-from sterbefall.register import Origin
+from sterbefall.files.table.header import FOR_TOTALS, PICKED, Column, Request, Row, key
+from sterbefall.notes import Note, listed
+from sterbefall.register import Balance, Origin
 
 _MOST_FOOTNOTES = 100
 _MOST_CATEGORIES = 130  # among the first rows
@@ -64,50 +65,68 @@ class Scan:
     def per_row(self, value: Callable[[Part], object], dtype: type = bool) -> np.ndarray:
         return np.repeat(np.array([value(part) for part in self.parts], dtype), np.diff(self.starts))
 
-    def take(self, rows: NDArray[np.bool_]) -> "Scan":
-        cells = {name: column.take(rows) for name, column in self.cells.items()}
-        starts = np.append(0, np.cumsum(rows))[self.starts]
-        return replace(self, starts=starts, lines=self.lines[rows], shapes=self.shapes[rows], cells=cells)
+    def take(self, rows: NDArray[np.bool_], reason: str) -> "Scan":
+        """Keeps some rows, and books the others under a reason."""
+        return replace(
+            self,
+            starts=np.append(0, np.cumsum(rows))[self.starts],
+            lines=self.lines[rows],
+            shapes=self.shapes[rows],
+            cells={name: column.take(rows) for name, column in self.cells.items()},
+            origin=self.origin.without(reason, (~rows).sum()),
+        )
 
     def heading(self, column: str) -> str:
         return "/".join(dict.fromkeys(part.heading(column) for part in self.parts if column in part.places))
 
 
-class _Rows:
-    def __init__(self, request: Request) -> None:
-        self.count = 0
-        self.lines = [np.empty(0, np.int32)]
-        self.shapes = [np.empty(0, np.int8)]
-        self.columns = {column.name: Collector(column.name) for column in request.columns}
-
-    def add(self, block: Block, places: Mapping[str, int]) -> None:
-        size = len(block.lines)
-        self.count += size
-        limits.enforce_rows(self.count, "The input")
-        self.lines.append(block.lines)
-        self.shapes.append(block.shapes)
-        for name, collector in self.columns.items():
-            if name in places:
-                collector.add(block.cells[places[name]])
-            else:
-                collector.add_empty(size)
-
-
 def scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> Scan:
-    rows, parts, starts, notes = _Rows(request), [], [0], list(inputs.notes)
+    """Reads the columns of a request from every table that has the required ones."""
+    picked = (Column(PICKED + header, "text", (header,)) for header in inputs.picks if header)
+    request = replace(request, columns=(*picked, *request.columns))
+    columns = {column.name: Collector(column.name) for column in request.columns}
+    parts, starts, notes, lines, shapes = [], [0], list(inputs.notes), [], []
     for item, source in progress.track(enumerate(inputs.items), "Reading", len(inputs.items)):
         tables, unread = find_tables(source, settings, request)
         notes += unread
         for table in tables:
-            parts.append(_read(table, item, request, settings, rows))
-            starts.append(rows.count)
-    if not rows.count:
-        raise InputError(f"{_name(inputs)} is empty: it has a header, but no rows of data. Export it again.")
-    present = {name for part in parts for name in part.places}
-    cells = {name: collector.joined() for name, collector in rows.columns.items() if name in present}
-    origin = Origin(_name(inputs), _digest(inputs, cells), tuple(inputs.paths))
-    lines, shapes = np.concatenate(rows.lines), np.concatenate(rows.shapes)
-    return Scan(parts, np.array(starts), lines, shapes, cells, origin, tuple(notes))
+            part, plan = _part(table, item, request, settings)
+            starts.append(starts[-1])
+            for block in _without_remarks(table.page.blocks(plan), part.remarks):
+                starts[-1] += len(block.lines)
+                limits.enforce_rows(starts[-1], "The input")
+                lines.append(block.lines)
+                shapes.append(block.shapes)
+                for name, collector in columns.items():
+                    collector.add(
+                        block.cells[part.places[name]]
+                        if name in part.places
+                        else Cells.empty(len(block.lines))
+                    )
+            parts.append(replace(part, facts=table.page.facts(), remarks=sorted(part.remarks)))
+    first, *others = inputs.names
+    name = f"{first} and {len(others)} more" if others else first
+    if not starts[-1]:
+        raise InputError(f"{name} is empty: it has a header, but no rows of data. Export it again.")
+    present = {column for part in parts for column in part.places}
+    cells = {column: collector.joined() for column, collector in columns.items() if column in present}
+    origin = Origin(name, _digest(inputs, cells), tuple(inputs.paths), balance=Balance("rows", starts[-1]))
+    rows = Scan(
+        parts, np.array(starts), np.concatenate(lines), np.concatenate(shapes), cells, origin, tuple(notes)
+    )
+    for header in filter(None, inputs.picks):
+        rows = _picked(rows, header, inputs.picks[header])
+    return rows
+
+
+def _picked(rows: Scan, header: str, wanted: list[str]) -> Scan:
+    """Keeps the rows with one of the wanted values, and the broken ones, whose value nobody knows."""
+    cells = rows.cells[PICKED + header]
+    keep = cells.where(lambda text: clean(text).casefold() in map(str.casefold, wanted))
+    if not keep.any():
+        choices = listed(sorted(compress(cells.texts, cells.weights())), 20)
+        raise InputError(f"No row of {rows.origin.name} has {header}={wanted[0]}. Choose among: {choices}.")
+    return rows.take(keep | (rows.shapes >= Shape.LONG), "not-picked")
 
 
 def peek(inputs: Inputs, request: Request, settings: ParsedOptions) -> list[Part]:
@@ -115,32 +134,28 @@ def peek(inputs: Inputs, request: Request, settings: ParsedOptions) -> list[Part
     source = inputs.items[0]
     if len(inputs.items) == 1 and isinstance(source, Source) and source.format == "text":
         with suppress(MissingColumnError):
-            return [_read(find_tables(source, settings, request)[0][0], 0, request, settings, None)]
+            return [_part(find_tables(source, settings, request)[0][0], 0, request, settings)[0]]
     return []
 
 
-def _read(table: Found, item: int, request: Request, settings: ParsedOptions, rows: _Rows | None) -> Part:
-    page = table.page
-    places = request.locate(table.header, page.name)
-    plan = table.plan(request, places, settings)
-    remarks: list[int] = []
-    if rows:
-        for block in _without_remarks(page.blocks(plan), remarks):
-            rows.add(block, places)
-    sample = [row for row in plan.sample if plan.shape(row) == Shape.DATA]
-    return Part(
-        page.name,
-        page.unit,
-        item,
-        plan.header,
-        plan.line,
-        places,
-        table.titles,
-        sample,
-        page.facts(),
-        page.decimal,
-        sorted(remarks),
+def _part(table: Found, item: int, request: Request, settings: ParsedOptions) -> tuple[Part, Plan]:
+    """Describes a table by its top, without the facts and remarks that only reading it shows."""
+    page, (line, header) = table.page, table.page.head[table.at]
+    places = request.locate(header, page.name)
+    places |= request.by_content(table, places) if request.by_content else {}
+    kinds = [(places[column.name], column.kind) for column in request.columns if column.name in places]
+    plan = Plan(
+        header=header,
+        line=line,
+        wanted=tuple(dict.fromkeys(places.values())),
+        dates=tuple(place for place, kind in kinds if kind == "date"),
+        values=tuple(place for place, kind in kinds if kind != "text"),
+        sample=[row for _, row in page.head[table.at + 1 :]],
+        keep_zoned=settings.timezone is not None,
     )
+    titles = [" ".join(filter(None, map(clean, row))) for _, row in page.head[: table.at]]
+    sample = [row for row in plan.sample if plan.shape(row) == Shape.DATA]
+    return Part(page.name, page.unit, item, header, line, places, titles, sample, {}, page.decimal, []), plan
 
 
 def _without_remarks(blocks: Iterator[Block], remarks: list[int]) -> Iterator[Block]:
@@ -194,11 +209,6 @@ def further_categories(parts: list[Part]) -> list[Column]:
         and len({row[place] for row in first.sample if place < len(row)}) <= _MOST_CATEGORIES
     ]
     return [Column(FOR_TOTALS + name, "text", (name,), required=False, blank=True) for name in names]
-
-
-def _name(inputs: Inputs) -> str:
-    first, *others = inputs.names
-    return f"{first} and {len(others)} more" if others else first
 
 
 def _digest(inputs: Inputs, cells: Mapping[str, Cells]) -> str:

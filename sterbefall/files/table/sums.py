@@ -1,31 +1,43 @@
-"""The test by sums: which labels of a column stand for the sum of others."""
+"""The rule on totals, for every reader: which labels of a column stand for the sum of others."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from sterbefall.arrays import Floats, Ints
+from sterbefall.baseline.ages import ALL, parse_bands
 from sterbefall.files.columns.coded_column import Mask
+from sterbefall.files.columns.vocabulary import BOTH_SEXES, SEX, STATES, hints_at_total, is_total, lies_in
+from sterbefall.files.table.header import key
 
 _FEWEST_CELLS = 10  # for a label that its name does not give away; fewer may agree by chance
 _SLACK = 0.05  # a total may hold a few deaths that no part lists
+_MOST_UNLISTED = 1.15  # or as many as this factor says, if it rises and falls with them
+_PLAIN = 0.25  # the least size of all ages, both sexes or a country beside their parts
+_WORD = 0.9  # that of a word such as ALL in another column, where it may be a cause of death
 _MOST_SEARCHED = 500  # labels among which subtotals are looked for
 _MOST_ENTRIES = 4_000_000
 
 
 @dataclass(frozen=True)
 class Sum:
-    """exact: it is the sum of its parts. near: almost. holds: it is named as a total, and never less.
+    """A label that stands for other labels, its parts. `fit` says how the counts show it.
 
+    exact: it is their sum.
+    divided: it follows from them only with a minus sign, as where two divisions stand side by side.
+    near: it is almost their sum, or follows it more closely than Poisson noise allows.
+    loose: its name leaves little doubt, and it is large enough.
+    holds: its name hints at a total, and it is never less.
     partly: it is their sum wherever it has a count.
-    divided: it follows from others only with a minus sign, as where two divisions stand side by side.
+    twin: it has the same counts as its only part.
+    named: only its name says so.
     """
 
     label: int
     parts: Mask
-    fit: Literal["exact", "divided", "near", "holds", "partly"]
+    fit: Literal["exact", "divided", "near", "loose", "holds", "partly", "twin", "named"]
 
 
 def cross_counts(cell: Ints, label: np.ndarray, count: np.ndarray, labels: int) -> Floats:
@@ -35,27 +47,68 @@ def cross_counts(cell: Ints, label: np.ndarray, count: np.ndarray, labels: int) 
     return sums.astype(float, copy=False).reshape(cells, labels)
 
 
-def find_sums(counts: Floats, named: Mapping[int, Mask]) -> Iterator[Sum]:
-    """`counts` is [cell, label]. `named` has the labels that sound like totals, with their likely parts."""
+def find_sums(counts: Floats, labels: Sequence[str]) -> Iterator[Sum]:
+    """Finds the totals and subtotals among the labels. `counts` is [cell, label]."""
     sizes = counts.sum(axis=0)
+    named, least, is_group = _by_name(labels, sizes > 0)
     order = sorted(np.flatnonzero(sizes > 0).tolist(), key=lambda label: (sizes[label], label in named))
     gram = counts.T @ counts if len(order) <= _MOST_SEARCHED else None
     suspects = {*named, *order[-1:], *(() if gram is None else _dependent(gram, order))}
     left, smaller = sizes > 0, np.zeros(len(sizes), bool)  # both without the sums found so far
     rest = counts.sum(axis=1)
     for label in order:
-        found = None
+        own, found, parts = counts[:, label], None, named.get(label, False) & left
         if label in suspects:
-            choices = [smaller * 1.0, named.get(label, False) * left * 1.0]
-            if gram is not None and smaller.any():
-                choices.append(_regressed(gram, label, smaller))
-            found = _best(counts, label, choices, label in named)
-        if not found and _is_whole_at_times(counts[:, label], rest - counts[:, label]) and left.sum() > 2:
+            regressed = [_regressed(gram, label, smaller)] if gram is not None and smaller.any() else []
+            found = _by_sums(counts, label, [smaller * 1.0, parts * 1.0, *regressed], label in named)
+        if not found and parts.any():
+            found = _by_size(counts, label, parts, least[label])
+        if not found and _is_whole_at_times(own, rest - own) and left.sum() > 2:
             found = Sum(label, left & (np.arange(len(left)) != label), "partly")
+        if not found and not is_group[label] and _is_twin(counts, label, sizes == sizes[label], smaller):
+            found = Sum(label, smaller & (sizes == sizes[label]), "twin")
         if found:
-            rest = rest - counts[:, label]
+            rest = rest - own
             yield found
+        elif (
+            least[label] and parts.any() and (is_group & left & ~parts).sum() <= 1
+        ):  # no age or sex is outside it
+            yield Sum(label, parts, "named")
         left[label] = smaller[label] = not found
+
+
+def total_among(counts: Floats, labels: Sequence[str]) -> int | None:
+    """Returns the label that holds all others, whatever it is called. `counts` is [cell, label]."""
+    found = [one for one in find_sums(counts, labels) if one.fit != "named"]
+    rest = counts.any(axis=0) & ~np.isin(range(len(labels)), [one.label for one in found])
+    return next((one.label for one in found if (one.parts == rest).all()), None)
+
+
+def _by_name(labels: Sequence[str], used: Mask) -> tuple[dict[int, Mask], Floats, Mask]:
+    """Returns the parts of each label that sounds like a total, its least size, and the ages and sexes.
+
+    The size is the share of its parts from which the name decides. It is 0 for a mere hint, which never does.
+    """
+    bands = list(map(parse_bands(labels).get, labels))
+    is_sex = used & [bool(SEX.fullmatch(key(label))) for label in labels]
+    is_age = used & [bool(band) and not label.isdecimal() for band, label in zip(bands, labels, strict=True)]
+    is_group = (is_sex | is_age) & (2 * (is_sex | is_age).sum() >= used.sum())
+    is_both = (is_sex & is_group).any() & np.array(
+        [bool(BOTH_SEXES.fullmatch(key(label))) for label in labels]
+    )
+    hinted = is_both | [hints_at_total(label) for label in labels]
+    named = dict.fromkeys(np.flatnonzero(hinted).tolist(), ~hinted)
+    least = np.array([_PLAIN if is_group.any() else _WORD * is_total(label) for label in labels], float)
+    for place, (label, band) in enumerate(zip(labels, bands, strict=True)):
+        if band and not band.is_single:
+            held = np.array([bool(other and other != band and band.holds(other)) for other in bands])
+        else:
+            held = np.array(
+                [lies_in(other, label) for other in labels if len(label) == 2 or label in STATES], bool
+            )
+        if held.any():
+            named[place], least[place] = held, _PLAIN if band in (ALL, None) else least[place]
+    return named, least, is_group
 
 
 def _dependent(gram: Floats, order: list[int]) -> list[int]:
@@ -72,7 +125,7 @@ def _regressed(gram: Floats, label: int, others: Mask) -> Floats:
     return weights.round() * (np.abs(weights - weights.round()).max() < 0.3)
 
 
-def _best(counts: Floats, label: int, choices: list[Floats], is_named: bool) -> Sum | None:
+def _by_sums(counts: Floats, label: int, choices: list[Floats], is_named: bool) -> Sum | None:
     total, found = counts[:, label], []
     for weights in choices:
         rest, parts = counts @ weights, weights != 0
@@ -85,15 +138,14 @@ def _best(counts: Floats, label: int, choices: list[Floats], is_named: bool) -> 
             found.append(Sum(label, parts, "exact" if weights.min() >= 0 else "divided"))
         elif weights.min() >= 0 and _nearly(total[cells], rest[cells], is_named and parts.sum() > 1):
             found.append(Sum(label, parts, "near"))
-        elif is_named and weights is choices[1] and _holds(total, rest):
-            found.append(Sum(label, parts, "holds"))
-    return min(found, key=lambda one: ("exact", "divided", "near", "holds").index(one.fit), default=None)
+    return min(found, key=lambda one: ("exact", "divided", "near").index(one.fit), default=None)
 
 
 def _nearly(total: Floats, rest: Floats, is_named: bool) -> bool:
     """Two series that merely have the same size differ by Poisson noise, in both directions."""
     apart = total - rest
-    chi_squared = np.mean(apart**2 / (np.abs(total) + np.abs(rest)))  # 1 or more, for such series
+    scale = np.clip(total.sum() / rest.sum(), 1, _MOST_UNLISTED)
+    chi_squared = np.mean((total - scale * rest) ** 2 / (np.abs(total) + np.abs(rest)))  # 1 or more for those
     is_close = np.abs(apart).sum() <= _SLACK * np.abs(rest).sum()
     is_one_sided = np.mean(apart >= 0) > 0.95
     return bool(
@@ -106,11 +158,28 @@ def _is_whole_at_times(total: Floats, rest: Floats) -> bool:
     return bool(stated.sum() >= 2 * _FEWEST_CELLS and np.mean(total[stated] == rest[stated]) > 0.95)
 
 
-def _holds(total: Floats, rest: Floats) -> bool:
-    """Wherever it has a count. It may be given for some of the time only, or lack some of its parts."""
+def _by_size(counts: Floats, label: int, parts: Mask, least: float) -> Sum | None:
+    """Tests a label that is named as a total. It may be given for a time only, or lack some of its parts.
+
+    Beside its parts, it needs the share `least` of their size. That is 0 for a name that is not sure.
+    """
+    total, rest = counts[:, label], counts @ parts
     stated = total > 0
-    return bool(
+    holds = (
         stated.sum() >= 3
         and np.mean(total[stated] >= rest[stated]) > 0.95
         and np.mean(rest[stated] > 0) > 0.3
+    )
+    is_large = least and total[rest != 0].sum() >= least * rest.sum()
+    return Sum(label, parts, "loose" if least else "holds") if holds or is_large else None
+
+
+def _is_twin(counts: Floats, label: int, alike: Mask, earlier: Mask) -> bool:
+    """Tests whether the labels of one size agree in every cell. Made-up tables repeat a few values."""
+    own = counts[:, [label]]
+    return bool(
+        (alike & earlier).any()
+        and (counts[:, alike] == own).all()
+        and np.count_nonzero(own) >= _FEWEST_CELLS
+        and len(np.unique(own)) > (2 if alike.sum() == 2 else 10)
     )

@@ -1,8 +1,8 @@
 """Reads any supported file or data frame as columns, and gives the cells their types."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,22 +12,21 @@ from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import MISSING, Cells, Mask, Parsed, clean
 from sterbefall.files.columns.date_forms import DAY_NUMBER
 from sterbefall.files.columns.dates import parse_dates
-from sterbefall.files.columns.numbers import parse_numbers
+from sterbefall.files.columns.numbers import missing_codes, parse_numbers
 from sterbefall.files.columns.spellings import parse_labels
-from sterbefall.files.columns.vocabulary import EXCEL_ERROR, FLAGGED, UNKNOWN, ZERO, is_total
+from sterbefall.files.columns.vocabulary import FLAGGED, UNKNOWN, ZERO
 from sterbefall.files.formats.page import DATE_SYSTEM, OPEN_END, Shape
 from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_options
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.faults import CUT_OFF, Faults
-from sterbefall.files.table.header import FOR_TOTALS, Column, Request
+from sterbefall.files.table.header import Column, Request
+from sterbefall.files.table.reshape import with_whole_dates
 from sterbefall.files.table.scan import Scan, scan
 from sterbefall.notes import Note
 from sterbefall.register import Origin
 
 _USUAL_ROWS = 10  # for each name; with fewer, a name that comes once is nothing odd
 _UNREADABLE = {"date": "is no date", "integer": "is no whole number", "number": "is no number"}
-
-__all__ = ["Column", "Table", "is_total", "parse_cells", "read_table", "typed_table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,20 +41,19 @@ class Field:
         return np.asarray(texts, bool)[self.cells.codes]
 
 
-def parse(
-    cells: Cells, column: Column, name: str, settings: ParsedOptions, decimal: str | None = None
-) -> Parsed:
+def _parse(cells: Cells, column: Column, name: str, settings: ParsedOptions, decimal: str | None) -> Parsed:
     if column.kind == "date":
         return parse_dates(cells, name, settings)
     if column.kind == "text":
         return parse_labels(cells, name)
     if column.blank:
-        cells = Cells([_unflagged(text) for text in cells.texts], cells.codes)
-    parsed = parse_numbers(
+        texts = [
+            "0" if clean(text) in ZERO - set(column.unknown) else _unflagged(text) for text in cells.texts
+        ]
+        cells = Cells(texts, cells.codes)
+    return parse_numbers(
         cells, name, integer=column.kind == "integer", decimal=settings.decimal, custom=decimal
     )
-    nothing = [column.blank and clean(text) in ZERO for text in cells.texts]
-    return replace(parsed, values=np.where(nothing, 0.0, parsed.values))
 
 
 def _unflagged(text: str) -> str:
@@ -70,18 +68,20 @@ def read_field(scan: Scan, column: Column, settings: ParsedOptions, faults: Faul
     if column.kind == "date":
         settings = _with_date_system(scan, cells, settings)
     whole_rows = cells.take(scan.shapes < Shape.LONG) if scan.shapes.any() else cells
-    field = Field(cells, parse(whole_rows, column, name, settings, marks.pop() if len(marks) == 1 else None))
+    field = Field(cells, _parse(whole_rows, column, name, settings, marks.pop() if len(marks) == 1 else None))
     present = scan.per_row(lambda part: column.name in part.places)
     unread = np.isnan(field.parsed.values)
+    blanks = {*UNKNOWN, *column.unknown} if column.blank else MISSING
+    blank = unread & [column.kind == "text" or _unflagged(text) in blanks for text in cells.texts]
     if column.kind == "text":
         faults.add(_cut_names(scan, column.name, field), CUT_OFF)
-        errors = [bool(EXCEL_ERROR.fullmatch(clean(text))) and text not in MISSING for text in cells.texts]
-        if any(errors) and not column.name.startswith(FOR_TOTALS):
-            faults.add(field.where(errors), f"{name} holds an Excel error", column.name)
-    blanks = UNKNOWN if column.blank else MISSING
-    blank = unread & [column.kind == "text" or _unflagged(text) in blanks for text in cells.texts]
-    if column.kind != "text":
+    else:
         faults.add(field.where(unread & ~blank), f"{name} {_UNREADABLE[column.kind]}", column.name)
+    if column.kind in ("integer", "number"):
+        coded = missing_codes(field.parsed.values, cells.weights(), column.kind == "integer")
+        if column.kind == "integer" or not column.blank:
+            faults.add(field.where(coded), f"{name} holds a code for a missing value", column.name)
+        field.parsed.values[coded] = np.nan
     if not column.blank:
         faults.add(field.where(blank) & present, f"{name} is empty", column.name, quote=False)
     return field
@@ -123,16 +123,28 @@ def _cut_names(scan: Scan, column: str, field: Field) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Holds typed rows. The balance of its origin accounts for all others."""
+
     frame: pd.DataFrame  # the columns that were found; its index holds the line numbers
     origin: Origin
     notes: tuple[Note, ...] = ()
+    heading: str = ""  # of the dates
+
+    def only(self, rows: "Mask | pd.Series", reason: str) -> "Table":
+        """Keeps some rows, and books the others under a reason."""
+        return replace(self, frame=self.frame[rows], origin=self.origin.without(reason, (~rows).sum()))
 
 
 def read_table(data: Data | Inputs, columns: Sequence[Column], **reading: Unpack[FileOptions]) -> Table:
     """A `column` option for a name that is not asked for is passed over, so one set serves several files."""
     settings = parse_options(reading, FileOptions)
     rows = scan(gather(data), Request(tuple(columns), settings.column), settings)
-    _require_one_sheet(rows, settings)
+    if not settings.sheet and len({part.item for part in rows.parts}) < len(rows.parts):
+        names = "; ".join(part.name for part in rows.parts[:5])
+        raise InputError(
+            f"Several sheets fit: {names}. Choose one with --sheet NAME, or all with --sheet '*'."
+        )
+    rows = with_whole_dates(rows, columns)
     return typed_table(rows, columns, settings, Faults(rows))
 
 
@@ -142,15 +154,8 @@ def typed_table(rows: Scan, columns: Sequence[Column], settings: ParsedOptions, 
     notes += faults.settle(settings.skip_bad_rows)
     typed = {c.name: _typed(field.parsed, field.cells.take(faults.good), c) for c, field in fields.items()}
     frame = pd.DataFrame(typed, index=pd.Index(rows.lines[faults.good], np.int64))
-    return Table(frame, replace(rows.origin, skipped_rows=faults.count), notes)
-
-
-def _require_one_sheet(rows: Scan, settings: ParsedOptions) -> None:
-    if not settings.sheet and len({part.item for part in rows.parts}) < len(rows.parts):
-        names = "; ".join(part.name for part in rows.parts[:5])
-        raise InputError(
-            f"Several sheets fit: {names}. Choose one with --sheet NAME, or all with --sheet '*'."
-        )
+    origin = replace(rows.origin.without("bad-rows", faults.count), skipped_rows=faults.count)
+    return Table(frame, origin, notes, rows.heading("date"))
 
 
 def _typed(parsed: Parsed, cells: Cells, column: Column) -> np.ndarray:
@@ -166,11 +171,3 @@ def _typed(parsed: Parsed, cells: Cells, column: Column) -> np.ndarray:
         if column.kind == "integer" and not column.blank and not np.isnan(values).any()
         else values
     )
-
-
-def parse_cells(
-    texts: Iterable[str], kind: Literal["date", "integer", "number"], **reading: Unpack[FileOptions]
-) -> np.ndarray:
-    """The dates or numbers of one column of a grid, with NaT or NaN for what is blank or unreadable."""
-    cells, column = Cells.of(texts), Column("of values", kind, blank=True)
-    return _typed(parse(cells, column, column.name, parse_options(reading, FileOptions)), cells, column)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from sterbefall.errors import InputError, SterbefallError
 from sterbefall.files.options import PathLike
+from sterbefall.files.sources.sources import split_picks
 from sterbefall.files.writing import file_types, staging
 from sterbefall.rsession import require_r, write_rds
 
@@ -96,7 +97,7 @@ def _check_apart(target: Path, source: Path, out: PathLike) -> None:
 def _paths(inputs: object) -> Iterator[Path]:
     if isinstance(inputs, str | os.PathLike):
         # Standard input may be redirected from a file, and a folder may link to files outside it.
-        path = Path("/dev/stdin" if inputs == "-" else inputs).expanduser()
+        path = Path("/dev/stdin" if inputs == "-" else split_picks(inputs)[0]).expanduser()
         if path.exists():
             yield path
         if path.is_dir():
