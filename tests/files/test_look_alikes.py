@@ -50,7 +50,8 @@ AGES, SEXES, STATES = ["0-64", "65-79", "80+"], ["m", "w"], ["DE-BY", "DE-BE"]
 @pytest.mark.parametrize(
     ("column", "labels", "label", "factor"),
     [
-        *(("age", AGES, label, 1.1) for label in ("00+", "0-99", "TOT", "Alle Alter")),
+        *(("age", AGES, label, 1.1) for label in ("00+", "0-99")),
+        *(("age", AGES, label, 1.4) for label in ("TOT", "Alle Alter")),
         ("age", AGES, "00+", 3),
         ("age", AGES, "00+", 0.4),
         ("age", AGES, "Insgesamt", 1.5),

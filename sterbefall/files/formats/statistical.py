@@ -108,7 +108,7 @@ def _parse_r(content: bytes, encoding: str) -> Any:
                 found.info.type = rdata.parser.RObjectType.INT  # whose array the library passes on as it is
             return found
 
-        def _parse_vector_value(self, *lists: Any) -> Any:  # type: ignore[override]
+        def _parse_vector_value(self, *lists: Any) -> Any:
             at, texts, cells = self.file.tell() + 4, {}, []
             length = int.from_bytes(body[at - 4 : at])
             if length < _LONG_COLUMN or body[at + 3] != rdata.parser.RObjectType.CHAR.value:

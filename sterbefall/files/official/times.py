@@ -110,4 +110,6 @@ def _are_stretched(sums: pd.Series, usual: pd.Series, years: set[int]) -> bool:
     whole, *others = (
         ((sums - usual * fit) ** 2 / usual)[fits.index].sum() for fit in (1, *(fits[at] for at in fits))
     )
-    return bool(len(fits) > 2 and usual.median() > 20 and whole > 3 * min(others) + 25)
+    # The gain must be far beyond Poisson noise, and beyond the weeks' own scatter about the better fit.
+    scatter = min(others) / max(len(fits), 6)
+    return bool(len(fits) > 3 and usual.median() > 20 and whole - min(others) > 25 + 12 * scatter)

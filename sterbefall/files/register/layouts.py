@@ -117,7 +117,8 @@ def _across(header: Row, request: Request) -> tuple[str, dict[int, str]] | None:
 
 def _delays(matches: dict[int, re.Match[str]]) -> dict[int, int]:
     """Returns the delays of the headings that share the usual stem, the shortest first. >10 is 11."""
-    stem, delays = mode([match[1] for match in matches.values()] or [""]).strip(" _"), {}  # not that of nuts2
+    stem = mode([match[1] for match in matches.values()] or [""]).strip(" _")  # not that of nuts2
+    delays: dict[int, int] = {}
     for place, match in matches.items():
         sign = match[1].removeprefix(stem).strip(" _") if match[1].startswith(stem) else None
         if sign == ".":  # R writes that for either sign

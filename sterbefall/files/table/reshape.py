@@ -46,7 +46,7 @@ def is_count(cell: str) -> bool:
 
 
 def melt(
-    stubs: pd.DataFrame, across: Mapping[str, Sequence[str]], counts: np.ndarray, name: str
+    stubs: pd.DataFrame, across: Mapping[str, Sequence[str] | np.ndarray], counts: np.ndarray, name: str
 ) -> pd.DataFrame:
     """Makes a row of each of the `counts` [row, column], with its row's stubs and its column's headings."""
     headings = {kind: np.tile(np.array(texts, object), len(stubs)) for kind, texts in across.items()}
