@@ -11,7 +11,6 @@ from sterbefall.baseline import bounds, reference, robust
 from sterbefall.baseline.ages import Band
 from sterbefall.baseline.deaths import Deaths, Population, days_of
 from sterbefall.baseline.methods import METHODS
-from sterbefall.baseline.quarters import QUARTER
 from sterbefall.baseline.reference import name_years
 from sterbefall.baseline.stratum import (
     BaselineOptions,
@@ -76,7 +75,7 @@ def _robust(series: Series, year: int) -> Expectation:
         old, old_covariance = earlier.predict(weeks)
         # A level that last year's model doubted, and that has since proved lasting, holds at once.
         is_outdated = earlier.undecided is not None and len(fit.shifts) > len(earlier.shifts)
-        share = 0.0 if is_outdated else np.clip(1 - np.arange(len(weeks)) / QUARTER, 0, None)
+        share = 0.0 if is_outdated else np.clip(1 - np.arange(len(weeks)) / robust.QUARTER, 0, None)
         expected = share * old + (1 - share) * expected
         variance = share * np.diag(old_covariance) + (1 - share) * variance
     scale = np.sqrt(variance / np.diag(covariance))
@@ -149,7 +148,7 @@ def _undecided_notes(series: Series, fit: robust.Fit, year: int, expected: Float
     lasting = robust.fit(fit.weeks, fit.counts, lasting=True).predict(weeks)[0]
     observed = series.deaths.weekly(series.group, weeks)
     is_back = (np.abs(observed - expected) < np.abs(observed - lasting))[~np.isnan(observed)]
-    if len(is_back) >= QUARTER and is_back.mean() > 0.5:
+    if len(is_back) >= robust.QUARTER and is_back.mean() > 0.5:
         return []
     facts = {
         "subject": series.subject,

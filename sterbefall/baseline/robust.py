@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.baseline import quarters
 from sterbefall.baseline.bounds import z_score
-from sterbefall.baseline.quarters import QUARTER, USUAL_SPREAD
 
 Flags = NDArray[np.bool_]
 
 _YEAR = 365.25 / 7  # weeks
+QUARTER = 13  # weeks
 # The trend's column in the design matrix.
 _TREND = 1
 # The past level is piecewise constant, in steps of this many weeks.
@@ -35,9 +34,17 @@ _DRIFTS = 0.03 * np.sqrt(np.linspace(0, 1, 41)[1:])
 _CORRELATION = 0.5
 _WAVES = {1: 3.0, 3: 2.6}  # the length of a run of weeks, and the z-score that makes it a wave
 _GAP = -5.0  # the z-score of a week whose deaths must be missing from the file
+# The relative standard deviation of an ordinary level, apart from Poisson noise.
+_USUAL_SPREAD = 0.02
+# Beyond this z-score, on either side, a quarter is abnormal. A shift must lower the deviance by its square.
+_ABNORMAL = 3.0
+# A shift is lasting once this many quarters have been ordinary at the new level.
+_LASTING = 8
+# A shift of this size, on the log scale, is more than a level wanders in a few years.
+_LARGE = 0.1
 # A long epidemic may hide a real rise. So its weeks count as this much above the straight trend.
-_LIFT = 2 * USUAL_SPREAD
-_ROUNDS = 7
+_LIFT = 2 * _USUAL_SPREAD
+_ROUNDS, _CAUCHY_ROUNDS = 7, 15  # of reweighting, for the weeks and for the quarters
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +91,7 @@ def fit(weeks: Ints, counts: Floats, lasting: bool = False) -> Fit:
 
     Abnormal quarters at their end may yet pass or last. They are taken to pass, unless `lasting` is set.
     """
-    marks, shifts = quarters.classify(weeks, counts, _fixed(weeks, weeks[-1]) * _FIXED_SD)
+    marks, shifts = _classify(weeks, counts)
     at_end = np.logical_and.accumulate(marks[::-1] == marks[-1])[::-1] & (marks != 0)
     undecided = int(weeks[at_end][0]) if at_end.any() else None
     if lasting and undecided is not None:
@@ -92,6 +99,7 @@ def fit(weeks: Ints, counts: Floats, lasting: bool = False) -> Fit:
     # One high quarter alone holds a wave, whose weeks the regression finds by itself.
     is_long = np.isin(weeks, np.add.outer(weeks[marks > 0], [-QUARTER, QUARTER]))
     abnormal, filled = (marks < 0) | ((marks > 0) & is_long), counts
+    abnormal &= not abnormal.all()  # a series so erratic has no line that could stand in
     if abnormal.any():
         # Left empty, these quarters would let the level hang on the last weeks before them, and widen the
         # band for years. So a straight trend through the other quarters stands in.
@@ -99,6 +107,51 @@ def fit(weeks: Ints, counts: Floats, lasting: bool = False) -> Fit:
         filled = np.where(abnormal, line * (1 + _LIFT * (marks > 0)), counts)
     found = _regress(weeks, filled, shifts, abnormal, wanders=True)
     return replace(found, counts=counts, undecided=undecided)
+
+
+def _classify(weeks: Ints, counts: Floats) -> tuple[Floats, list[int]]:
+    """Returns each week's mark, and the first week of a lasting shift if there is one.
+
+    The mark is 1 in an abnormally high quarter, -1 in a low one, and else 0. Quarters are counted back from
+    the last week.
+    """
+    _, starts, sizes = np.unique((weeks - weeks[-1] - 1) // QUARTER, return_index=True, return_counts=True)
+    # The mean of the lower half of a quarter's weeks is its level, since a short wave leaves that alone.
+    levels = np.array([np.sort(own)[: (len(own) + 1) // 2].mean() for own in np.split(counts, starts[1:])])
+    levels += 1 / sizes  # so that a quarter without deaths has a logarithm
+    # Such a mean has at most about twice the Poisson variance of the mean of all weeks.
+    sd = np.sqrt(_USUAL_SPREAD**2 + 2 / (sizes * np.median(levels)))
+    terms = np.add.reduceat(_fixed(weeks, weeks[-1]), starts) * _FIXED_SD / sizes[:, None]
+    first, shift, z = _best_line(np.log(levels / np.median(levels)) / sd, terms / sd[:, None], 1 / sd)
+    is_lasting = first > 0 and (np.abs(z[first:]) < _ABNORMAL).sum() >= _LASTING
+    # Until a shift has lasted, its quarters are judged against the line without it.
+    doubted = shift * (np.arange(len(z)) >= first) * (not is_lasting)
+    from_line = z + doubted / sd
+    # Where few die, a quarter says little alone. It is abnormal too if it sides with a large doubted shift.
+    sides = (np.abs(doubted) >= _LARGE) & (np.abs(z) < np.abs(from_line))
+    marks = np.sign(from_line) * (sides | (np.abs(from_line) >= _ABNORMAL))
+    return np.repeat(marks, sizes), [int(weeks[starts[first]])] if is_lasting else []
+
+
+def _best_line(levels: Floats, terms: Floats, unit: Floats) -> tuple[int, float, Floats]:
+    """Returns the quarter in which the best fit shifts (0 for none), that shift, and the residuals.
+
+    The regression has Cauchy errors, so it follows the majority and ignores an epidemic. It is fitted without
+    a shift, and once for each quarter in which one might begin. All inputs are in standard deviations of
+    their quarter, `unit` is a shift of 1 on that scale, and the effects have standard normal priors.
+    """
+    shifted = np.triu(np.tile(unit, (len(unit), 1)))  # [candidate, quarter]
+    shifted[0] = 0
+    design = np.dstack([np.tile(terms, (len(unit), 1, 1)), shifted])  # [candidate, quarter, term]
+    z = np.ones_like(shifted)
+    for _ in range(_CAUCHY_ROUNDS):  # of iteratively reweighted least squares
+        weighted = design.transpose(0, 2, 1) * (2 / (1 + z**2))[:, None]
+        effects = np.linalg.solve(weighted @ design + np.eye(design.shape[2]), weighted @ levels[:, None])
+        z = levels - (design @ effects)[..., 0]
+    deviance = 2 * np.log1p(z**2).sum(axis=1) + (effects**2).sum(axis=(1, 2))
+    deviance[1:] += _ABNORMAL**2
+    best = int(deviance.argmin())
+    return best, float(effects[best, -1, 0]), z[best]
 
 
 def _regress(weeks: Ints, counts: Floats, shifts: Sequence[int], abnormal: Flags, wanders: bool) -> Fit:
@@ -110,7 +163,7 @@ def _regress(weeks: Ints, counts: Floats, shifts: Sequence[int], abnormal: Flags
     fixed_sd = np.append(_FIXED_SD, np.ones(len(shifts)))
     design = design if wanders else design[:, : len(fixed_sd)]
     ordinary = np.full(len(weeks), max(counts[~abnormal].mean(), 1 / len(weeks)))
-    aside, spread = abnormal, USUAL_SPREAD
+    aside, spread = abnormal, _USUAL_SPREAD
     for turn in range(_ROUNDS):
         if turn > 1:  # the first two only find the season
             rest = np.where(abnormal, ordinary, counts)

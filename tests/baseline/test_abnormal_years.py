@@ -87,8 +87,8 @@ def test_a_small_step_is_followed_at_once():
 
 
 def test_where_few_die_quarters_are_judged_together():
-    found = [year(draw(1 + 0.3 * between(-78, 0), 40, seed)) for seed in range(10)]
-    assert sum(bool(one.notes) and level(one, 40) < 1.1 for one in found) >= 8
+    found = [year(draw(1 + 0.25 * between(-78, 0), 60, seed)) for seed in range(10)]
+    assert all(one.notes and level(one, 60) < 1.1 for one in found)
 
 
 def test_the_years_own_weeks_can_end_the_note_but_never_move_the_band():
@@ -118,13 +118,13 @@ def test_calm_series_have_no_note(rate):
     assert all(fit.undecided is None for fit in fits)
 
 
-def test_an_erratic_series_still_gets_a_finite_band():
-    for seed in range(60):
-        rng = np.random.default_rng(seed)
-        counts = rng.poisson(np.repeat(rng.lognormal(6, 2, 12), 13)).astype(float)
-        expected, covariance = robust.fit(WEEKS[:156], counts).predict(WEEKS[156:208])
-        assert (expected > 0).all()
-        assert np.isfinite(covariance).all()
+def test_a_series_without_one_ordinary_quarter_still_gets_a_finite_band_and_the_note():
+    counts = np.repeat([10000.0, 10000, 30000, 30000, 30000, 10000, 10000, 0, 0, 0, 0, 0, 0], 13)[12:]
+    fit = robust.fit(WEEKS[:157], counts)
+    expected, covariance = fit.predict(WEEKS[157:209])
+    assert (expected > 0).all()
+    assert np.isfinite(covariance).all()
+    assert fit.undecided is not None
 
 
 def test_readers_get_both_figures_but_no_small_count():
