@@ -1,4 +1,4 @@
-"""The promise of docs/groups.md: no reader can work out a small count, or the group of a single death."""
+"""The promise of docs/disclosure.md: no reader can work out a small count, or the group of a single death."""
 
 import json
 import re

@@ -1,6 +1,6 @@
 """Chooses from their usual size which groups are pooled, and over how many weeks they are summed.
 
-This is table redesign: the table is made coarse enough that a small count is rare.
+The table is made coarse enough that a small count is rare.
 """
 
 from collections.abc import Iterable
