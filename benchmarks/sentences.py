@@ -15,7 +15,7 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.compute import current
-from sterbefall.edition.verdict import NOT_RAISED, RAISED, grades
+from sterbefall.edition.verdict import GRADES, NOT_RAISED, RAISED, grades
 from sterbefall.files.covariates import read_covariates
 from sterbefall.files.official.deaths import read_history
 from sterbefall.files.register.reader import read_register
@@ -95,14 +95,8 @@ def claims(edition, final):
     if found := bulletin.change(edition):
         week, share, is_certain = found
         real = final[week] / final[week - 1] - 1
-        if abs(share) < 0.005:
-            yield "Change about none", abs(real) < 0.05, 100 * abs(real - share)
-        else:
-            yield (
-                f"Change {'certain' if is_certain else 'not certain'}",
-                real * share > 0,
-                100 * abs(real - share),
-            )
+        kind = "Change certain" if is_certain else "Change not certain"
+        yield kind, real * share > 0, 100 * abs(real - share)
     if wave := printed.summed(edition, "wave"):
         real = final[wave["weeks"]].sum() - wave["expected"]
         yield (
@@ -126,7 +120,11 @@ def headline(edition, rows):
         abs(real - lead.excess_percent(edition, chosen)),
     )
     if chosen.kind == RAISED:
-        yield "Grade", grades(led.assign(excess_percent=real)).equals(led["grade"])
+        said, true = (
+            list(GRADES).index(grades(one).item()) for one in (led, led.assign(excess_percent=real))
+        )
+        yield "Grade, exactly", said == true
+        yield "Grade, or the next one", abs(said - true) <= 1
         yield f"Headline raised, from {lead.basis(edition, chosen.week)}", led["above"].all()
     if chosen.kind == NOT_RAISED:
         yield "Headline not-raised, nor any week since", not rows.loc[chosen.week :, "above"].any()

@@ -102,8 +102,8 @@ def test_weeks_that_run_high_go_before_an_older_all_clear():
         ((1100, 1101), 1000, True),
         ((1100, 1099), 1000, False),
         ((1200,), 1000, False),
-        ((115, 114), 100, True),
-        ((114, 114), 100, False),  # within twice the Poisson noise
+        ((122, 121), 100, True),
+        ((121, 121), 100, False),  # within three times the Poisson noise
     ],
 )
 def test_several_weeks_may_run_high_only_together(estimates, usual, is_high):
@@ -169,20 +169,24 @@ def test_hot_days_are_listed_with_one_year():
 @pytest.mark.parametrize(
     ("estimate", "up", "down", "words"),
     [
-        (1100, 0.99, 0, "10 % über dem Wert der Vorwoche; die Richtung ist gesichert."),
-        (1100, 0.98, 0, "10 % über dem Wert der Vorwoche; gesichert ist der Unterschied noch nicht."),
-        (900, 0, 0.99, "10 % unter dem Wert der Vorwoche; die Richtung ist gesichert."),
-        (900, 0.99, 0, "10 % unter dem Wert der Vorwoche; gesichert ist der Unterschied noch nicht."),
-        (1004, 1, 0, "etwa auf dem Wert der Vorwoche."),
+        (1100, 0.999, 0, "10 % über dem Wert der Vorwoche; die Richtung ist gesichert."),
+        (1100, 0.998, 0, "10 % über dem Wert der Vorwoche; gesichert ist der Unterschied noch nicht."),
+        (900, 0, 0.999, "10 % unter dem Wert der Vorwoche; die Richtung ist gesichert."),
+        (900, 0.999, 0, "10 % unter dem Wert der Vorwoche; gesichert ist der Unterschied noch nicht."),
+        (1006, 1, 0, "1 % über dem Wert der Vorwoche"),
     ],
 )
 def test_the_change_is_that_of_a_week_with_its_own_reports(estimate, up, down, words):
     change = {"lag": 1, "probability_up": up, "probability_down": down}
     assert f"30/2018 liegt {words}" in points(edition(CALM, (estimate, 0.0), own_change=change))
-    assert "Wert der Vorwoche" not in points(edition(CALM, (estimate, 0.0)))
 
 
-@pytest.mark.parametrize(("up", "is_said"), [(0.99, True), (0.98, False)])
+@pytest.mark.parametrize(("estimate", "change"), [(1100, None), (1004, {"lag": 1, "probability_up": 1})])
+def test_nothing_is_said_of_no_change_or_of_one_without_reports(estimate, change):
+    assert "Wert der Vorwoche" not in points(edition(CALM, (estimate, 0.0), own_change=change))
+
+
+@pytest.mark.parametrize(("up", "is_said"), [(0.999, True), (0.998, False)])
 def test_a_change_before_the_headlines_week_is_news_only_if_it_is_certain(up, is_said):
     raised = edition((1300, 0.9), (1100, 0.0), own_change={"lag": 1, "probability_up": up})
     assert ("Wert der Vorwoche" in points(raised)) == is_said

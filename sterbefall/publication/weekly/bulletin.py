@@ -17,7 +17,9 @@ from sterbefall.publication.weekly.lead import Lead
 _ENOUGH_POINTS = 4  # with fewer, the sum of four weeks is added
 _MOST_NAMED = 5  # groups
 _LITTLE = 0.05  # of a week's deaths
-_CERTAIN = 0.99  # the probability of its sign, from which a change is called certain
+# A change is called certain from this probability of its sign. Reporting has shocks that no model foresees,
+# so on replays a probability of 99% had the right sign less than 97% of the time.
+_CERTAIN = 0.999
 _AROUND_NEW_YEAR = (51, 52, 53, 1, 2)  # the number of the last full week
 
 
@@ -137,7 +139,7 @@ def change(edition: Edition) -> tuple[int, float, bool] | None:
         return None
     rows, week = printed.estimates(edition), edition.last_week - int(edition.own_change["lag"])
     before, now = rows["estimate"].where(rows["unusable"] == "").reindex([week - 1, week])
-    if not before > 0 or pd.isna(now):
+    if not (before > 0 and abs(now / before - 1) >= 0.005):  # nor is "no change" a safe claim
         return None
     end = "probability_up" if now > before else "probability_down"
     is_certain, chosen = edition.own_change.get(end, 0) >= _CERTAIN, lead.choose(edition)
@@ -199,8 +201,6 @@ def _change(edition: Edition, language: Language) -> str:
     if (found := change(edition)) is None:
         return ""
     week, share, is_certain = found
-    if abs(share) < 0.005:
-        return language.say("change.same", week=week)
     sure = language.say("change.certain" if is_certain else "change.uncertain")
     return language.say(
         "change.above" if share > 0 else "change.below", week=week, share=abs(share), sure=sure

@@ -60,7 +60,9 @@ def _are_high_together(rows: pd.DataFrame) -> bool:
     """A small area's usual range is wide, so its weeks may stay inside it and still add up to an excess."""
     expected = rows["expected"].sum()
     excess = (rows["excess_percent"] * rows["expected"]).sum() / 100
-    return len(rows) > 1 and excess >= _HIGH_TOGETHER * expected and excess > 2 * expected**0.5
+    return (
+        len(rows) > 1 and excess >= _HIGH_TOGETHER * expected and excess > 3 * expected**0.5
+    )  # Poisson noise
 
 
 def headline(edition: Edition, lead: Lead, language: Language) -> str:
