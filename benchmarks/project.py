@@ -1,6 +1,8 @@
 """Times a project's first Tuesday, and the draft and the approval of its second, as whole processes.
 
 Usage: python benchmarks/project.py [REGISTER FIRST_DATE SECOND_DATE]
+
+Without a register it takes the example's project, which has groups and temperatures.
 """
 
 import os
@@ -10,12 +12,11 @@ import tempfile
 import time
 
 import sterbefall
-from sterbefall.files.example import example_register
 
 
 def main(register=None, first="2025-02-11", second="2025-02-18"):
     with tempfile.TemporaryDirectory() as folder:
-        file = sterbefall.init(folder, register=register or example_register())
+        file = sterbefall.init(folder, register=register, example=register is None)
         file.write_text(file.read_text("utf-8") + 'engine = "embedded"\n', "utf-8")  # [output] stands last
         for flags in (["--as-of", first], ["--as-of", second, "--draft"], ["--approve"]):
             start, before = time.perf_counter(), os.times()

@@ -27,29 +27,27 @@ _OPTIONAL = [
 def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) -> tuple[Path, ...]:
     """Write the documents and the `data_files` into `renderer.out`: all of them or none."""
     german = GERMAN.with_units(renderer.imprint.unit)
-    content = assemble(edition, german)
+    first = bulletin(edition, german)
 
     def make(work: Path) -> list[Path]:
-        tables_and_figures: Writers = {
-            "weekly.xlsx": partial(workbook.write, edition, content, renderer.imprint, german),
-            **_figure_files(edition, content, german),
-        }
-        # A render mostly waits for other processes, so all else is done meanwhile.
+        # A render mostly waits for other processes, so each runs while the next document's figures are drawn.
         with ThreadPoolExecutor(1) as second_core:
-            english = second_core.submit(bulletin, edition, ENGLISH)
-            exported = second_core.submit(written, work, tables_and_figures)
-            page, article = renderer.document(work, "weekly", content)
-            word = second_core.submit(written, work, {"weekly.docx": partial(exports.word, page)})
-            opening, short = renderer.document(work, "bulletin", content)
-            translated = renderer.document(work, "bulletin-en", english.result())
-        rest = [short, *translated, *word.result(), *exported.result()]
+            render = partial(second_core.submit, renderer.document, work)
+            short, english = render("bulletin", first), render("bulletin-en", bulletin(edition, ENGLISH))
+            content = assemble(edition, german, first)
+            long = render("weekly", content)
+            exported = _figure_files(edition, content, german)
+            exported["weekly.xlsx"] = partial(workbook.write, edition, content, renderer.imprint, german)
+            rest = written(work, exported)
+        (page, article), (opening, pdf) = long.result(), short.result()
+        rest += [pdf, *english.result(), *written(work, {"weekly.docx": partial(exports.word, page)})]
         _open_with(opening, page)
         return [page, article, *written(work, data_files), *rest]
 
     return renderer.write(make, _OPTIONAL)
 
 
-def _figure_files(edition: Edition, content: Content, language: Language) -> Writers:
+def _figure_files(edition: Edition, content: Content, language: Language) -> dict[str, Writer]:
     writers: dict[str, Writer] = {}
     for name, table in sorted(figure_data.data(edition, language).items()):
         svg = content.figures[name].wide or content.figures[name].narrow
