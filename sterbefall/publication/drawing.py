@@ -49,8 +49,9 @@ def drawn(
     with style.figure(width, height, for_print=True) as figure:
         draw(figure, language)
         if simulated:
-            top = (1 - 0.1 / width, 1 - _LINE / figure.get_figheight())
-            figure.text(*top, language.say("simulated"), ha="right", color="#666666", style="oblique")
+            first = figure.axes[0]  # the mark stands in the line of its title
+            look = {"ha": "right", "color": "#666666", "style": "oblique"}
+            first.text(1, 1, language.say("simulated"), look, transform=first.title.get_transform())
     return figure
 
 
