@@ -20,7 +20,7 @@ from sterbefall.publication.document import html_head
 from sterbefall.publication.html_table import NO_VALUE, Column, Table
 from sterbefall.publication.render.markup import html
 from sterbefall.publication.weekly import bulletin, notices, printed
-from sterbefall.register import Register
+from sterbefall.register import Origin
 from sterbefall.triangle import Triangle
 
 language = wording.GERMAN.with_sentences(Path(__file__).with_name("review.toml"))
@@ -30,7 +30,7 @@ _GREEN, _YELLOW, _RED = "#e2f1e4", "#fbf1d5", "#fbe0dd"
 
 def page(project: Project, proposal: Proposal, name: str | None = None, notes: Sequence[Note] = ()) -> str:
     """Returns the page for the draft of the edition `name`, or without a name for one that is held back."""
-    edition, findings, origin = proposal.edition, proposal.findings, proposal.inputs.register.origin
+    edition, findings, register = proposal.edition, proposal.findings, proposal.inputs.register
     sections = {
         "faults": _list(_worded(note, project) for note in findings.faults),
         "near": _list(_worded(note, project) for note in findings.near),
@@ -47,13 +47,16 @@ def page(project: Project, proposal: Proposal, name: str | None = None, notes: S
             "settings": _settings(edition, proposal.last),
             "masking": _masking(edition, project),
         }
-    sections["reading"] = _reading(proposal.inputs.register, notes)
+    covariates = proposal.inputs.options.covariates
+    texts = dict.fromkeys(note.text for note in [*register.notes, *covariates.notes, *notes])
+    sections["reading"] = "".join(_balance(read.origin) for read in [register, *covariates.series])
+    sections["notes"] = _list(f'<span lang="en">{html(text)}</span>' for text in texts)
     lines = {
         "office": project.imprint.office,
         "title": say("review.title"),
         "subtitle": ", ".join(filter(None, [project.imprint.title, project.imprint.region])),
         "date": f"{say('as-of', day=proposal.triangle.as_of)} · {say('review.internal')}",
-        "warning": say("warning") if origin.simulated else "",
+        "warning": say("warning") if register.origin.simulated else "",
     }
     body = [html_head(lines, None), _status(project, findings, name)]
     body += [f"<h2>{html(say(f'review.{key}'))}</h2>{content}" for key, content in sections.items()]
@@ -151,14 +154,8 @@ def _masking(edition: Edition, project: Project) -> str:
     return _list(said)
 
 
-def _reading(register: Register, notes: Sequence[Note]) -> str:
-    """Gives the balance of the export, and every note in the terminal's English."""
-    origin = register.origin
-    balance = pd.DataFrame(origin.balance.lines(language.code), columns=["item", "count"])
-    texts = dict.fromkeys(note.text for note in [*register.notes, *notes])
-    return (
-        _paragraph(say("review.input", name=origin.name, checksum=origin.sha256[:16]))
-        + Table([_column(balance, "item"), _column(balance, "count")]).html("balance", language)
-        + f"<h3>{say('review.notes')}</h3>"
-        + _list(f'<span lang="en">{html(text)}</span>' for text in texts)
-    )
+def _balance(origin: Origin) -> str:
+    """Names an input, and accounts for all that it held."""
+    rows = pd.DataFrame(origin.balance.lines(language.code), columns=["item", "count"])
+    table = Table([_column(rows, "item"), _column(rows, "count")]).html(f"of-{origin.sha256[:8]}", language)
+    return _paragraph(say("review.input", name=origin.name, checksum=origin.sha256[:16])) + table
