@@ -51,7 +51,7 @@ def _with_band(edition: Edition) -> pd.DataFrame:
     return edition.table.merge(band, on="week", how="left")
 
 
-def revisions(edition: Edition, last: Edition) -> Revisions:
+def revisions(edition: Edition, last: Edition) -> Revisions | None:
     """Compares an edition with the one before.
 
     Both must be masked, so that no difference discloses a count. Weeks that the edition withholds are left
@@ -61,7 +61,7 @@ def revisions(edition: Edition, last: Edition) -> Revisions:
     previous = before.reindex(columns=[*_PUBLISHED, "band_lower", "band_upper"]).add_prefix("previous_")
     estimate = edition.table["estimate"].set_axis(edition.estimated_weeks)
     table = before[["week", "iso_week"]].join(previous).assign(reported=edition.reported, estimate=estimate)
-    return Revisions(last.as_of, table.reset_index(drop=True))
+    return None if table.empty else Revisions(last.as_of, table.reset_index(drop=True))
 
 
 def coverage(edition: Edition, entries: Sequence[Entry], settled_after: int) -> pd.DataFrame:

@@ -39,7 +39,12 @@ def run_until(step, fault, folder, options, only):
     said, met, steps = folder.with_name("said"), folder.with_name("met"), count()
 
     def hook(event, arguments):
-        if is_write(event, arguments) and event == (only or event) and arguments[0] != str(said) and next(steps) == step:
+        if (
+            is_write(event, arguments)
+            and event == (only or event)
+            and arguments[0] != str(said)
+            and next(steps) == step
+        ):
             met.touch()
             if fault == "kill":
                 os.kill(os.getpid(), signal.SIGKILL)

@@ -9,9 +9,12 @@ import pytest
 from pypdf import PdfReader
 
 import sterbefall as sf
-from sterbefall.edition import accuracy
+from sterbefall.edition import accuracy, archive
+from sterbefall.edition.withholding import withhold
+from sterbefall.notes import Note
 from sterbefall.project import proposal
 from tests.project.conftest import Office, files_in, simulate, tuesday
+from tests.weekly.editions import simulated_edition
 
 NOTE = "*Sehr* <b>spät</b> & #strike[x] `{python} 1+1` $x$ =1+1"
 WEEK = 170
@@ -117,3 +120,30 @@ def test_one_week_must_be_left(drafted):
     with pytest.raises(sf.InputError, match="leaves none"):
         drafted.publish(withhold=weeks)
     assert len(drafted.publish(withhold=weeks - 1, draft=True).table) == 1
+
+
+@pytest.mark.parametrize(("lag", "stays"), [(1, False), (2, True)])
+def test_a_sum_change_or_note_stays_only_if_it_ends_before_the_withheld_weeks(lag, stays):
+    edition = simulated_edition(1)
+    total = {"last_week": edition.last_week - lag}
+    edition = replace(
+        edition,
+        excess=replace(edition.excess, since_new_year=total, wave=total),
+        own_change={"lag": lag},
+        notes=(Note("contribution", lags=(lag,), stored_text="+30 deaths"),),
+    )
+    shown = withhold(edition, 2)
+    parts = [
+        shown.excess.since_new_year,
+        shown.excess.wave,
+        shown.own_change,
+        edition.notes[0] in shown.notes,
+    ]
+    assert list(map(bool, parts)) == [stays] * 4
+
+
+def test_there_are_no_revisions_if_all_of_the_last_editions_weeks_are_withheld():
+    edition = simulated_edition(1)
+    last = replace(edition, table=edition.table.tail(2))
+    assert len(archive.revisions(withhold(edition, 1), last).table) == 1
+    assert archive.revisions(withhold(edition, 2), last) is None
