@@ -18,7 +18,7 @@ from pathlib import Path
 SIZES = (1_000_000, 10_000_000)
 DAYS = 3654
 SECONDS, MEGABYTES = 15, 1500
-READ = "import sys, sterbefall.files.inputs.reports.reader as reader; reader.read_register(sys.argv[1])"
+READ = "import sys, sterbefall.files.register.reader as reader; reader.read_register(sys.argv[1])"
 
 
 def write_register(path: Path, rows: int, districts: int) -> None:

@@ -20,7 +20,7 @@ ambiguous, the error names the option that settles it.
 \item{\code{decimal}}{\code{"comma"} or \code{"point"}.}
 \item{\code{timezone}}{The zone whose dates count, for times that carry a zone.}
 \item{\code{date_origin}}{The year from which day numbers count: 1900, 1904, 1960 or 1970.}
-\item{\code{week_dated}}{Whether a weekly date is the \code{"first"} or \code{"last"} day of its week.}
+\item{\code{week_dated}}{Whether a weekly date is the \code{"first"} or \code{"last"} day of its week, or any day of an \code{"iso"} week.}
 \item{\code{skip_bad_rows}}{\code{TRUE} goes on without the bad rows, and warns of their number.}
 \item{\code{layout}}{Registers only: \code{"reports"}, or \code{"snapshots"} of cumulative counts.}
 \item{\code{totals}}{Registers only: \code{"drop"} or \code{"keep"} rows that nearly are totals.}

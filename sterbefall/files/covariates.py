@@ -25,6 +25,10 @@ from sterbefall.nowcasting.covariates.given import Covariates, Dated
 
 _Read = TypeVar("_Read")
 _MISSING = (-999, -9999)  # the marks of the German weather service and of ECA&D
+_TIME_AS_NUMBER = re.compile(r"(19|20)\d{4}(\d\d)?|[345]\d{4}")  # 202401, 20240101, or a day of Excel
+_ID = r"(^|[\W_])(id|nr|code)$"
+# Headers that are not taken by their content alone: for temperatures, those of other weather.
+_UNLIKELY = {"temperature": rf"{_ID}|rain|precip|nieder|regen|wind|humid|feucht|max|min|^(t[xn]k?|rsk)$"}
 _DATE = Column(
     "date",
     "date",
@@ -68,16 +72,17 @@ def read_named(
         return read(named)
     table = first_table(inputs, ParsedOptions(), request)
     places = request.locate(table.header, table.page.name)
-    times = table.holding(lambda text: is_time(text) or re.fullmatch(r"(19|20)\d{4}(\d\d)?", text), places)
-    if times and not {"date", "week"} & set(places):
-        named["date"], places["date"] = f"#{times[0] + 1}", times[0]
-    headers = [clean(table.header[place]) for place in table.holding(is_count, places) if place not in times]
-    numbers = [name for name in headers if not re.search(r"(?i)(^|[\W_])(id|nr|code)$", name)]
+    for is_dated in (is_time, _TIME_AS_NUMBER.fullmatch):
+        if not {"date", "week"} & set(places) and (times := table.holding(is_dated, places)):
+            named["date"], places["date"] = f"#{times[0] + 1}", times[0]
+    columns = table.holding(lambda text: is_count(text) and not is_time(text), places)
+    headers = [clean(table.header[place]) for place in columns]
+    numbers = [name for name in headers if not re.search(_UNLIKELY.get(value, _ID), name, re.I)]
     if value not in named and request.columns[-1].name not in places and numbers:
         if len(numbers) > 1:
             raise InputError(
                 f"{table.page.name} has several columns of numbers: {listed(numbers, 20)}. "
-                f"Name one behind the name of the file, as in FILE#{numbers[0]}."
+                "Name one behind the name of the file, as FILE#COLUMN."
             )
         named[value] = numbers[0]
     return read(named)
@@ -85,7 +90,8 @@ def read_named(
 
 def _read(data: Data, value: Column, option: str, notes: list[Note]) -> Dated:
     advice = (
-        f"Options for reading do not apply to {option}. Pick its column as FILE#COLUMN, or mend the file."
+        f"{option} needs the columns date and {value.name}, and takes no options for reading. "
+        "Pick its column as FILE#COLUMN, or mend the file."
     )
     with without_options(advice):
         inputs = gather(data, with_picks=True)

@@ -100,9 +100,9 @@ def without_options(advice: str) -> Iterator[None]:
         yield
     except InputError as error:
         flags = "|".join(name.replace("_", "-") for name in ReadOptions.__annotations__)
-        sentences = re.split(r"(?<=[.)])(?=\s+[A-Z-])", str(error))
+        sentences = re.split(r"(?<=[.)])(?=\s+[A-Z-])|(?=\n[A-Z])", str(error))
         text = "".join(sentence for sentence in sentences if not re.search(f"--({flags})", sentence))
-        raise error if text == str(error) else InputError(f"{text} {advice}") from None
+        raise error if text == str(error) else InputError(f"{text}\n{advice}") from None
 
 
 def _known(name: str, kind: type) -> bool:

@@ -14,6 +14,7 @@ from sterbefall.baseline.ages import ALL
 from sterbefall.files.official.deaths import read_deaths
 from sterbefall.files.register.reader import read_register
 from sterbefall.nowcasting.as_of import choose_as_of
+from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files import test_published as published
 from tests.files.saving import doubts, frame, kinds, save_workbook
@@ -173,6 +174,7 @@ def test_sums_codes_and_other_numbers_beside_a_triangle_are_no_counts():
 
 
 def test_a_second_column_of_counts_is_a_doubt():
+    assert doubts(read_register(WEEKLY.assign(Bezirk="a", county=WEEKLY.index % 3))) == []
     table = WEEKLY.assign(count_late=WEEKLY.index % 3)
     assert (doubts(read_register(table)), doubts(read_register(table, column="count=count"))) == (
         ["other-counts"],
@@ -200,6 +202,17 @@ def test_a_calendar_year_beside_an_iso_week_is_refused_or_mended_by_a_date():
     truth = by_day(read_register(over_new_year("iso")[0]))
     assert by_day(read_register(table.assign(Datum=death))) == truth
     assert by_day(read_register(table.drop(columns="Sterbejahr").assign(Datum=death))) == truth
+
+
+def test_a_calendar_year_is_refused_in_sums_and_in_a_triangle():
+    table = over_new_year("calendar")[0]
+    table["Meldedatum"] += (6 - table["Meldedatum"].dt.day_of_week) * DAY
+    mondays = pd.date_range("2024-11-04", periods=14, freq="7D")
+    wide = pd.DataFrame({"year": mondays.year, "week": mondays.isocalendar().week, "0w": 9, "1w": 4, "2w": 1})
+    for wrong in (table.value_counts().reset_index(), wide):
+        with pytest.raises(sf.InputError, match="calendar year"):
+            read_register(wrong)
+    assert read_register(wide.assign(year=mondays.isocalendar().year)).count.sum() == 14 * 14
 
 
 def test_reports_that_are_truly_a_year_late_are_counted():
@@ -368,3 +381,31 @@ def test_long_columns_of_text_from_r_keep_their_encodings_and_gaps(tmp_path):
         register = read_register(path, by="id")
         assert (register.districts, len(register.groups)) == (("Bonn", "Köln", "Zürich", "unknown"), 400)
         assert np.bincount(register.district).tolist() == [100] * 4
+
+
+@pytest.mark.parametrize(
+    "other", [{"Stichtag": "31.12.2020"}, {"period": "weekly"}, {"Gruppe": ""}, {"Tage": 5}], ids=str
+)
+def test_a_column_that_only_has_a_known_header_leaves_the_weeks_alone(other):
+    assert (
+        weekly_deaths(pd.DataFrame(CALENDAR, columns=["year", "week"]).assign(deaths=TOTAL, **other)) == TOTAL
+    )
+
+
+def test_columns_that_a_register_does_not_need_may_be_ambiguous_or_foreign(tmp_path):
+    table = WEEKLY.assign(Jahr=2020, JAHR=2021, Ort="Łódź")
+    table.to_csv(tmp_path / "r.csv", index=False, encoding="cp1250")
+    assert by_day(read_register(tmp_path / "r.csv")) == WEEKLY_TRUTH
+
+
+def test_places_stay_apart_beside_their_total():
+    table = pd.concat(
+        SERIES.assign(location=name, deaths=SERIES["deaths"] * share)
+        for name, share in (("A", 1), ("B", 2), ("Total", 3))
+    )
+    assert weekly_deaths(table, region="A") == TOTAL
+
+
+def test_a_total_among_the_years_lacks_no_year():
+    table = pd.DataFrame({"year": [2018, 2019, "Total"], "value": [4, 5, 9]})
+    assert read_series(table, None, None)[0].values.tolist() == [4, 5]

@@ -41,9 +41,10 @@ READERS = pytest.mark.parametrize("read", [indicator, temperature, history])
         {"Kalenderwoche": DATES.strftime("%G-W%V")},
         {"Probe vom": DATES.strftime("%d.%m.%Y")},
         {"EF1": DATES.strftime("%G%V")},
+        {"Probe": (DATES - pd.Timestamp("1899-12-30")).days},
         {"Jahr": [year for year, _ in CALENDAR], "KW": [week for _, week in CALENDAR]},
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_one_column_of_times_and_one_of_numbers_need_no_known_header(tmp_path, read, times):
     table = pd.DataFrame({"Menge": TOTAL, "Stations_ID": 433, **times, "Bemerkung": "keine"})
@@ -96,3 +97,17 @@ def test_a_picked_file_is_never_written_over(tmp_path):
     (tmp_path / "i.csv").write_text("date,a\n")
     with pytest.raises(sf.InputError, match="is an input"):
         check_target(tmp_path / "i.csv", [f"{tmp_path}/i.csv#a"])
+
+
+def test_other_weather_is_not_taken_for_the_temperature():
+    assert temperature(pd.DataFrame({"date": DATES, "Regen": 3, "Luft": TOTAL})) == TOTAL
+    with pytest.raises(sf.InputError, match="no column temperature"):
+        temperature(pd.DataFrame({"date": DATES, "TXK": TOTAL}))
+
+
+def test_a_bad_row_is_named_without_an_option_that_does_not_apply(tmp_path):
+    (tmp_path / "i.csv").write_text(
+        "Probe,Last\n" + "".join(f"{day},1.5E+03\n" for day in MONDAYS) + "2021-02-01,2,3\n"
+    )
+    with pytest.raises(sf.InputError, match=r"line 159: the row has more cells than the header\n--indicator"):
+        indicator(tmp_path / "i.csv")

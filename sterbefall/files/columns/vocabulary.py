@@ -36,8 +36,9 @@ BOTH_SEXES = re.compile(
 NOT_STATED = re.compile(r"|unbekannt|alterunbekannt|ohneangabe|keineangabe|ka|unknown|unk|na")
 # In a header, after `key`.
 PLACE = re.compile(
-    r"region|location|land|state|gebiet|kreis|bezirk|county|country|district|area|[ck]anton|provin|gemeinde"
-    r"|municip|stadt|city|nuts|geo|jurisdiction|standesamt|office|^ort|^ags"
+    r"^(?!.*(birth|geburt|origin|herkunft|ausland|ethnic)).*(region|location|land|state|gebiet|kreis|bezirk"
+    r"|county|country|district|area|[ck]anton|provin|gemeinde|municip|stadt|city|nuts|geo|jurisdiction"
+    r"|standesamt|office|^ort|^ags)"
 )
 
 

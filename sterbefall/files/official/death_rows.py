@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -67,15 +68,13 @@ def _register_header(inputs: Inputs, settings: ParsedOptions) -> Row | None:
 
 
 def _from_table(inputs: Inputs, settings: ParsedOptions) -> Table:
+    request = partial(tables.request_for, named=settings.column, subject="a table of deaths")
     try:
-        table = tables.read_rows(
-            inputs, tables.request_for(DEATHS, settings.column, "a table of deaths"), settings
-        )
+        table = tables.read_rows(inputs, request(DEATHS), settings)
     except MissingColumnError as error:
         if error.names != [DEATHS.name] or settings.column.get(DEATHS.name):
             raise
-        loose = tables.request_for(replace(DEATHS, required=False), settings.column, "a table of deaths")
-        table = tables.read_rows(inputs, loose, settings)
+        table = tables.read_rows(inputs, request(replace(DEATHS, required=False)), settings)
     rows, name, notes = table.frame, table.origin.name, table.notes
     if "count" not in rows or (rows["count"] == 1).all():
         rows = _count_records(rows.assign(count=1, part=0), name, "count" in rows)

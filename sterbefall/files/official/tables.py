@@ -12,6 +12,7 @@ from sterbefall import weeks
 from sterbefall.baseline.ages import parse_band
 from sterbefall.baseline.deaths import NO_REGION
 from sterbefall.errors import InputError
+from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import Cells, Mask, clean, combinations
 from sterbefall.files.columns.dates import spelled_weeks
 from sterbefall.files.columns.vocabulary import EXCEL_ERROR, FLAGGED, PLACE, UNKNOWN, ZERO, hints_at_total
@@ -55,12 +56,19 @@ def request_for(value: Column, named: Mapping[str, str], subject: str, prefix: s
         raise InputError(f"--column names {prefix}{min(unknown)}, but {subject} has {', '.join(names)}.")
     if set(TIMES[1:3]) & {name for name in chosen if chosen[name]}:
         chosen.setdefault("date", "")
-    request = Request((*COLUMNS, value), chosen, by_content=_dates_without_year)
+    request = Request((*COLUMNS, value), chosen, by_content=_dates_of_weeks)
     return replace(request, reshape=partial(_long_page, request=request))
 
 
-def _dates_without_year(table: Found, places: dict[str, int]) -> dict[str, int]:
-    return {} if "year" in places else dates_beside("week", "date", table, places)
+def _dates_of_weeks(table: Found, places: dict[str, int]) -> dict[str, int]:
+    """Passes over a Stichtag that does not date the weeks, and finds dates for weeks without a year."""
+    if {"date", "week"} <= set(places):
+        dates, numbers = (set(table.column(places[name])) for name in ("date", "week"))
+        if 2 * sum(bool(date_forms.read(text)) for text in dates) < len(numbers) and not any(
+            map(date_forms.year_label, dates)
+        ):
+            places = {name: place for name, place in places.items() if name != "date"}
+    return places if "year" in places else dates_beside("week", "date", table, places)
 
 
 def _long_page(page: Page, request: Request) -> Page | None:
@@ -131,7 +139,9 @@ def _typed(cells: Scan, request: Request, settings: ParsedOptions) -> Table:
     faults.add(cells.cells["date"].where(NO_YEAR.__eq__), no_year, "year" if "year" in cells.cells else None)
     if "region" in cells.cells:
         empty = cells.cells["region"].where(lambda text: not clean(text) or EXCEL_ERROR.fullmatch(text))
-        faults.add(empty & cells.per_row(lambda part: "region" in part.places), "the region is empty")
+        faults.add(
+            empty & ~empty.all() & cells.per_row(lambda part: "region" in part.places), "the region is empty"
+        )
     columns = [Column("date", "date"), *(c for c in request.columns if c.name not in TIMES)]
     table = typed_table(cells, columns, settings, faults)
     frame = table.frame.rename(columns={value.name: "count"}).assign(
@@ -178,8 +188,7 @@ def _left_out(unit: np.ndarray, counts: Cells) -> list[Note]:
     numbers = [counts.texts[code].split(" ")[0] for code in counts.codes[unit == "unknown"]]
     if deaths := sum(int(text) for text in numbers if text.isdecimal()):
         notes.append(Note("unknown-week", {"count": deaths}))
-    flagged = [bool(FLAGGED.fullmatch(clean(text))) for text in counts.texts]
-    if size := int(counts.weights()[flagged].sum()):
+    if size := int(counts.where(lambda text: FLAGGED.fullmatch(clean(text))).sum()):
         notes.append(Note("flagged-counts", {"count": size}))
     return notes
 
@@ -188,7 +197,7 @@ def _labelled(frame: pd.DataFrame, cells: Scan) -> pd.DataFrame:
     """A table without a column of regions, ages or sexes is one for all of them."""
     for name, total_region in {"region": NO_REGION, "age": labels.TOTAL, "sex": labels.TOTAL}.items():
         lacking = [number for number, part in enumerate(cells.parts) if name not in part.places]
-        own = frame[name].replace(labels.CODES) if name in frame else total_region
+        own = frame[name].replace(labels.CODES) if name in frame and frame[name].any() else total_region
         frame[name] = np.where(frame["part"].isin(lacking), total_region, own)
     if "age_interval" in frame:  # the Human Mortality Database gives a band's first age and its width
         pairs = Cells.combined([Cells.of(frame["age"]), Cells.of(frame["age_interval"])], _band)
@@ -224,21 +233,15 @@ def _told_apart(table: Table) -> Table:
     further = [name for name in map(str, table.frame) if name.startswith(FOR_TOTALS)]
     for name in sorted(further, key=lambda name: "name" not in key(name)):  # names before codes
         frame, column = table.frame, name.removeprefix(FOR_TOTALS)
-        cell = combinations(frame[field].factorize()[0] for field in _KEYS)[0]
         codes, names = frame[name].factorize()
-        total = total_among(
-            cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names)), list(names)
-        )
         is_place = PLACE.search(key(column)) or all(map(labels.region_in, names))
-        if total is not None:
+        is_split = len(names) > 1 and all(names) and frame["count"].max() > 1  # not a list of single deaths
+        if is_place and is_split and (frame["region"] == NO_REGION).all():
+            table = replace(table, frame=frame.assign(region=frame[name]))
+            continue
+        cell = combinations(frame[field].factorize()[0] for field in _KEYS)[0]
+        counts = cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names))
+        if (total := total_among(counts, list(names))) is not None:
             note = Note("only-total", {"column": column, "label": names[total]})
             table = replace(table.only(codes == total, "in-total"), notes=(*table.notes, note))
-        elif (
-            is_place
-            and (frame["region"] == NO_REGION).all()
-            and all(names)
-            and len(names) > 1
-            and frame["count"].max() > 1
-        ):
-            table = replace(table, frame=frame.assign(region=frame[name]))
     return table

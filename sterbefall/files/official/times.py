@@ -61,7 +61,7 @@ def _whole_weeks(rows: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[Note
     usual = usual.median(axis=1).reindex(sums.index)
     ends = pd.DatetimeIndex(weeks.to_datetimes(rows["period"] + 6))
     turns = is_cut.any() & rows["unit"].isin(["cut", "week"]).to_numpy() & (ends.month == 1) & (ends.day < 7)
-    is_odd = not is_cut.any() and "days" in weekly and not weekly["days"].isin(["", "7"]).all()
+    is_odd = not is_cut.any() and "days" in weekly and 0.5 < weekly["days"].isin(["", "7"]).mean() < 1
     if is_odd or _are_stretched(sums.drop(rows["period"][turns]), usual, set(weekly["year"]) - {0}):
         raise InputError(
             f"The first and last weeks of the years in {name} are cut or stretched at New Year, so they "

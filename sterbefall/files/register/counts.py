@@ -59,7 +59,11 @@ def check_tally(part: Part, tally: pd.DataFrame) -> Iterator[Note]:
     for name in _candidates(part).values():
         if COUNT.name in part.places:
             own = key(part.heading(COUNT.name))
-            if len(own) > 1 and own in key(name) and not re.search("[ck]umul|total|gesamt|summe", key(name)):
+            if (
+                len(own) > 1
+                and re.search(rf"{own}(?!y|r|ies)", key(name))
+                and not re.search("[ck]umul|total|gesamt|summe", key(name))
+            ):
                 yield Note(
                     "other-counts", {"file": part.name, "column": part.heading(COUNT.name), "other": name}
                 )

@@ -13,6 +13,7 @@ from sterbefall.files.columns.coded_column import Cells, Mask, Parsed
 from sterbefall.files.register import snapshots
 from sterbefall.files.register.columns import DEATH, DELAY, REPORT
 from sterbefall.files.register.strays import DayCounts, flag_strays
+from sterbefall.files.register.tally import run_starts
 from sterbefall.files.table.faults import Faults
 from sterbefall.files.table.scan import Scan
 from sterbefall.files.table.typed import Field
@@ -82,8 +83,11 @@ def read_days(
     periods, period_notes = _periods(death, (death_day - report_day)[counted], faults, anchor, week_start)
     if periods != DAYS:
         death_day = periods.start(periods.of(death_day))
-    if report and not is_cumulative and any(death.parsed.is_week):
-        _flag_calendar_years(death_day, report_day, counted, faults)
+    if any(death.parsed.is_week):
+        is_list = report and not is_cumulative
+        moved = _moved_back(death_day, report_day, count, faults.good) if is_list else _out_of_turn(death_day)
+        cause = "seems to lie a year too early. Is its year the calendar year? Give the ISO year, or dates"
+        faults.add(moved, f"{rows.heading(DEATH.name)} {cause}", DEATH.name)
     early = report_day < death_day
     placeholders = early & (count == 0)
     if delay:
@@ -153,18 +157,23 @@ def _shared(places: Ints, rows: Ints, fewest: int, share: float) -> int | None:
     )
 
 
-def _flag_calendar_years(death: Ints, report: Ints, counted: Mask, faults: Faults) -> None:
-    """Flags the last days of December where a calendar year stands beside their ISO week, which is week 1.
+def _moved_back(death: Ints, report: Ints, count: Ints | None, good: Mask) -> Mask:
+    """Finds the last days of December where a calendar year stands beside their ISO week, which is week 1.
 
-    They show as reports of week 1 that come just a year late, far more often than those of the next weeks.
+    They show as deaths of week 1 that are reported just a year late, far more than of the next weeks.
     """
-    is_late = counted & (report - death >= 364) & (report - death < 364 + 70)
+    is_late = good & (report - death >= 364) & (report - death < 364 + 70)
     number = np.zeros(len(death), np.int8)
     number[is_late] = pd.DatetimeIndex(weeks.to_datetimes(death[is_late])).isocalendar().week
-    late = np.bincount(number[is_late], minlength=6)
-    if late[1] > 3 * late[2:6].max() + 2:
-        cause = "is week 1, reported a year later. Is its year the calendar year? Give the ISO year, or dates"
-        faults.add(number == 1, f"{faults.scan.heading(DEATH.name)} {cause}", DEATH.name)
+    late = np.bincount(number[is_late], None if count is None else count[is_late].clip(min=0), 6)
+    return (number == 1) & (late[1] > 3 * late[2:6].max() + 2)
+
+
+def _out_of_turn(death: Ints) -> Mask:
+    """Finds the same in a triangle or snapshot, as a week that lies 52 weeks before its place in the rows."""
+    starts = run_starts(death)
+    steps = np.diff(death[starts], prepend=0, append=0)
+    return np.repeat((steps[:-1] == -51 * 7) & (steps[1:] == 53 * 7), np.diff(starts, append=len(death)))
 
 
 def _after_delays(

@@ -22,13 +22,6 @@ _BEYOND_LATIN = bytes(range(0x80, 0xA0))
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80|\xef\xbb\xbf|\xcc\x88")
 # Where DOS and the old Mac have umlauts, Windows-1252 has signs that never stand inside a word.
 _FOREIGN_UMLAUT = re.compile(rb"[\x84\x94\x9f](?<=[A-Za-z].)[a-z]")
-_GERMAN = "äöüÄÖÜßé".encode("cp1252")
-# Other code pages, read as Windows-1252: words of nothing but accents (Cyrillic, Greek, Asian), signs inside
-# words (Polish), letters that only Icelandic has (Turkish), and letters of two languages (Czech, Hungarian).
-_NOT_WESTERN = re.compile(
-    r"[^\0-\x7f\xa0–—…·•]{4}|[a-zÀ-ÿ][³¹¿¾¥£¯][a-zÀ-ÿ]|[£¯][a-zó]{2}|[a-z][ðþý][a-zÀ-ÿ]|ý\b|Ý|[a-z]õ[rsdzt]|ø[íìá]"
-    r"|[øìù]\w*[èíìáýšž]|[èíášž]\w*[øìù]|ì\w"
-)
 
 
 class Decoder:
@@ -121,11 +114,6 @@ class Decoder:
             raise InputError(
                 f"{self.source.name} is neither UTF-8 nor Windows-1252. Name its encoding, such as "
                 "--encoding cp850 for DOS or --encoding mac-roman."
-            )
-        if letters.translate(None, _GERMAN) and _NOT_WESTERN.search(text[:200_000]):
-            raise InputError(
-                f"{self.source.name} seems to be in a code page that is not Western. Name it, such as "
-                "--encoding cp1250 (Central European), cp1251 (Cyrillic) or, if it is Western, cp1252."
             )
         self.met.add("Windows-1252")
         return text.encode()

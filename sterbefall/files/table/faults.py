@@ -94,8 +94,8 @@ class Faults:
             if name not in self._offending:
                 yield f"have the same {heading}", cells.codes == usual
             elif len(np.unique(codes)) > 2:
-                early = [bool(re.match(r"\s*(0?[1-9](\D|$)|\d{7}$)", text)) for text in cells.texts]
-                yield f"are of the days 1 to 9 in {heading}", np.array(early)[cells.codes]
+                early = cells.where(re.compile(r"\s*(0?[1-9](\D|$)|\d{7}$)").match)
+                yield f"are of the days 1 to 9 in {heading}", early
                 forms = np.array([re.sub(r"\d", "9", text[:30]) for text in cells.texts])
                 yield (
                     f"have {heading} written like {shown(cells.texts[usual])}",

@@ -41,7 +41,9 @@ class Request:
     chosen: Mapping[str, str]  # from --column; an empty header means to do without the column
     partly: tuple[str, ...] = ()  # columns whose chosen header only some of the tables need to have
     reshape: Callable[[Any], Any] | None = None  # from a page to one of long rows, or to None to pass it over
-    by_content: Callable[[Any, dict[str, int]], dict[str, int]] | None = None  # further places in a table
+    by_content: Callable[[Any, dict[str, int]], dict[str, int]] | None = (
+        None  # corrects the places in a table
+    )
 
     def is_required(self, column: Column) -> bool:
         return column.required or (bool(self.chosen.get(column.name)) and column.name not in self.partly)
@@ -112,15 +114,16 @@ class Request:
 
     def locate(self, row: Row, page: str) -> dict[str, int]:
         places = {column.name: self.positions(column, row) for column in self.columns}
+        pieces = [piece.name for column in self.columns for piece in column.pieces]  # asked for when needed
         for name, found in places.items():
-            if len(found) > 1:
+            if len(found) > 1 and name not in pieces:
                 choices = " or ".join(
                     f"--column '{name}=#{place + 1}' for {shown(row[place])}" for place in found[:3]
                 )
                 raise InputError(
                     f"{page} has more than one column that may be {name}. Choose with {choices}."
                 )
-        return {name: found[0] for name, found in places.items() if found}
+        return {name: found[0] for name, found in places.items() if len(found) == 1}
 
     def complaint(self, row: Row, page: str) -> str:
         missing = self.missing(row)

@@ -41,7 +41,9 @@ def rectangle(rows: Sequence[Row]) -> list[Row]:
 def is_count(cell: str) -> bool:
     """Tests whether a cell is a number, or a sign that stands in the place of one."""
     return cell != "" and bool(
-        cell in ZERO | UNKNOWN or re.fullmatch(r"-?\d[\d.,\s]*|#.+", cell) or FLAGGED.fullmatch(cell)
+        cell in ZERO | UNKNOWN
+        or re.fullmatch(r"-?\d[\d.,\s]*([eE][+-]?\d+)?|#.+", cell)
+        or FLAGGED.fullmatch(cell)
     )
 
 
@@ -78,7 +80,7 @@ def when(date: str, week: str, month: str, year: str) -> When:
     found = _when(date, week, month, year)
     in_any_year = _when(date, week, month, "2020")
     lacks_year = found.date == (date or week or month) != in_any_year.date and not date_forms.year_label(year)
-    return When(in_any_year.unit, NO_YEAR) if lacks_year else found
+    return When(in_any_year.unit, NO_YEAR) if found.unit == "day" and lacks_year else found
 
 
 def _when(date: str, week: str, month: str, year: str) -> When:
@@ -119,16 +121,16 @@ def _week(year: int, number: int) -> When:
     return When("none", f"{number}/{year}") if piece is None else When("cut", weeks.iso_label(piece), year)
 
 
-def dates_beside(week: str, name: str, table: Found, places: Mapping[str, int]) -> dict[str, int]:
+def dates_beside(week: str, name: str, table: Found, places: dict[str, int]) -> dict[str, int]:
     """Finds the dates, whatever their header, that lie in the weeks which the column `week` numbers.
 
-    Returns their place under `name`, unless that has one.
+    Returns the places with theirs under `name`, unless that has one.
     """
     numbers = table.column(places[week]) if week in places and name not in places else []
     for place in table.holding(date_forms.read, places) if any(map(_is_piece, numbers)) else ():
         if np.mean([bool(found) for found in map(_week_at, numbers, table.column(place))]) > 0.8:
-            return {name: place}
-    return {}
+            return {**places, name: place}
+    return places
 
 
 def _week_at(number: str, date: str) -> str:

@@ -142,7 +142,7 @@ def _part(table: Found, item: int, request: Request, settings: ParsedOptions) ->
     """Describes a table by its top, without the facts and remarks that only reading it shows."""
     page, (line, header) = table.page, table.page.head[table.at]
     places = request.locate(header, page.name)
-    places |= request.by_content(table, places) if request.by_content else {}
+    places = request.by_content(table, places) if request.by_content else places
     kinds = [(places[column.name], column.kind) for column in request.columns if column.name in places]
     plan = Plan(
         header=header,

@@ -1,5 +1,6 @@
 """Reads any supported file or data frame as columns, and gives the cells their types."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
@@ -19,13 +20,19 @@ from sterbefall.files.formats.page import DATE_SYSTEM, OPEN_END, Shape
 from sterbefall.files.options import Data, FileOptions, ParsedOptions, parse_options
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.faults import CUT_OFF, Faults
-from sterbefall.files.table.header import Column, Request
+from sterbefall.files.table.header import FOR_TOTALS, Column, Request
 from sterbefall.files.table.reshape import with_whole_dates
 from sterbefall.files.table.scan import Scan, scan
 from sterbefall.notes import Note
 from sterbefall.register import Origin
 
 _USUAL_ROWS = 10  # for each name; with fewer, a name that comes once is nothing odd
+# Other code pages, read as Windows-1252: words of nothing but accents (Cyrillic, Greek, Asian), signs inside
+# words (Polish), letters that only Icelandic has (Turkish), and letters of two languages (Czech, Hungarian).
+_NOT_WESTERN = re.compile(
+    r"[^\0-\x7f\xa0–—…·•]{4}|[a-zÀ-ÿ][³¹¿¾¥£¯][a-zÀ-ÿ]|[£¯][a-zó]{2}|[a-z][ðþý][a-zÀ-ÿ]|ý\b|Ý|[a-z]õ[rsdzt]|ø[íìá]"
+    r"|[øìù]\w*[èíìáýšž]|[èíášž]\w*[øìù]|ì\w"
+)
 _UNREADABLE = {"date": "is no date", "integer": "is no whole number", "number": "is no number"}
 
 
@@ -75,6 +82,16 @@ def read_field(scan: Scan, column: Column, settings: ParsedOptions, faults: Faul
     blank = unread & [column.kind == "text" or _unflagged(text) in blanks for text in cells.texts]
     if column.kind == "text":
         faults.add(_cut_names(scan, column.name, field), CUT_OFF)
+        is_guessed = any("Windows-1252" in part.facts.get("encoding", "") for part in scan.parts)
+        if (
+            is_guessed
+            and not column.name.startswith(FOR_TOTALS)
+            and any(map(_NOT_WESTERN.search, cells.texts))
+        ):
+            raise InputError(
+                f"{scan.origin.name} seems to be in a code page that is not Western. Name it, such as "
+                "--encoding cp1250 (Central European), cp1251 (Cyrillic) or, if it is Western, cp1252."
+            )
     else:
         faults.add(field.where(unread & ~blank), f"{name} {_UNREADABLE[column.kind]}", column.name)
     if column.kind in ("integer", "number"):
@@ -92,7 +109,7 @@ def _with_date_system(scan: Scan, cells: Cells, settings: ParsedOptions) -> Pars
     early = scan.per_row(lambda part: DATE_SYSTEM in part.facts)
     if settings.date_origin or not early.any():
         return settings
-    early = early[np.array([bool(DAY_NUMBER.fullmatch(clean(text))) for text in cells.texts])[cells.codes]]
+    early = early[cells.where(lambda text: DAY_NUMBER.fullmatch(clean(text)))]
     if early.any() and not early.all():
         raise InputError(
             f"{scan.origin.name} has day numbers both of Excel's 1900 and of its 1904 system. "

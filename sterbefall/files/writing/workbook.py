@@ -178,16 +178,10 @@ def _column(book: Any, heading: str, cells: Sequence[Any], german: bool) -> Shee
 
 def _write_cell(sheet: Any, row: int, position: int, value: object, style: Any) -> None:
     """Never `sheet.write`, which makes formulas and links of text."""
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return
-    if isinstance(value, bool):
-        sheet.write_boolean(row, position, value)
-    elif isinstance(value, dt.date):
-        sheet.write_datetime(row, position, value, style)
-    elif isinstance(value, Number):
-        sheet.write_number(row, position, value, style)
-    else:
-        sheet.write_string(row, position, str(value), style)
+    if not isinstance(value, Number | dt.date | None):
+        sheet.write_string(row, position, str(value), style)  # `write` would run text as a formula or a link
+    elif value is not None and not (isinstance(value, float) and not math.isfinite(value)):
+        sheet.write(row, position, value, None if isinstance(value, bool) else style)
 
 
 def _number_format(cells: Sequence[Any], german: bool) -> str:
