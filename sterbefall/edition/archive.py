@@ -61,7 +61,7 @@ def revisions(edition: Edition, last: Edition) -> Revisions | None:
     previous = before.reindex(columns=[*_PUBLISHED, "band_lower", "band_upper"]).add_prefix("previous_")
     estimate = edition.table["estimate"].set_axis(edition.estimated_weeks)
     table = before[["week", "iso_week"]].join(previous).assign(reported=edition.reported, estimate=estimate)
-    return None if table.empty else Revisions(last.as_of, table.reset_index(drop=True))
+    return None if before.empty else Revisions(last.as_of, table.reset_index(drop=True))
 
 
 def coverage(edition: Edition, entries: Sequence[Entry], settled_after: int) -> pd.DataFrame:

@@ -26,12 +26,12 @@ def withhold(edition: Edition, count: int) -> Edition:
             f"--withhold is {count}, which leaves none of the {len(edition.table)} estimated weeks. "
             "Give a smaller number."
         )
-    gone = edition.table.tail(count)
-    first, lags = int(edition.estimated_weeks[-count]), set(gone["lag"])
+    gone = edition.estimated_weeks[-count:].tolist()
+    first, lags = gone[0], set(edition.table["lag"].tail(count))
     notes = [note for note in edition.notes if not (note.lags and lags.issuperset(note.lags))]
     shown, change = edition.illustration, edition.own_change
     loses_example = shown is not None and shown.lag <= max(lags)
-    facts = {"weeks": gone["iso_week"].tolist(), "parts": ["illustration"] if loses_example else []}
+    facts = {"weeks": list(map(weeks.iso_label, gone)), "parts": ["illustration"] if loses_example else []}
     return replace(
         edition,
         table=_before(first, edition.table),

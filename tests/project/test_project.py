@@ -262,9 +262,9 @@ def test_the_back_test_is_reused_only_where_nothing_has_changed(office, monkeypa
     monkeypatch.setattr(accuracy, "SPAN", 4)
     office.publish(40)
     cache = office.folder / ".sterbefall" / "backtest.cache"
-    if change == "old report":  # known on the last three of the dates, which are weeks 28 to 31
+    if change == "old report":  # known on the last three of the dates, which are weeks 26, 28, 30 and 32
         office.deaths = pd.concat(
-            [office.deaths, office.deaths.query("'2022-07-20' <= report_date < '2022-07-21'")[:1]]
+            [office.deaths, office.deaths.query("'2022-07-06' <= report_date < '2022-07-07'")[:1]]
         )
     elif change == "option":
         office.edit("# max_delay = 52", "max_delay = 40")
@@ -272,14 +272,14 @@ def test_the_back_test_is_reused_only_where_nothing_has_changed(office, monkeypa
         cache.write_bytes(cache.read_bytes().replace(b'"lag": 1,', b'"lag": 2,'))
     asked, replay = [], Nowcaster.replay
     monkeypatch.setattr(Nowcaster, "replay", lambda *given: asked.extend(given[1]) or replay(*given))
-    office.publish(41)
+    office.publish(42)
     assert len(asked) == 2 * replayed  # by auto, and by the Berlin method
-    reused = office.public()[f"{tuesday(41)}/weekly.json"]
+    reused = office.public()[f"{tuesday(42)}/weekly.json"]
     cache.unlink()
     (office.site / "archive.json").unlink()
-    shutil.rmtree(office.site / tuesday(41))
-    office.publish(41)
-    assert office.public()[f"{tuesday(41)}/weekly.json"] == reused
+    shutil.rmtree(office.site / tuesday(42))
+    office.publish(42)
+    assert office.public()[f"{tuesday(42)}/weekly.json"] == reused
 
 
 def test_the_tuning_is_reused_only_where_nothing_has_changed(monkeypatch):

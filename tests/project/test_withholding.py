@@ -144,6 +144,6 @@ def test_a_sum_change_or_note_stays_only_if_it_ends_before_the_withheld_weeks(la
 
 def test_there_are_no_revisions_if_all_of_the_last_editions_weeks_are_withheld():
     edition = simulated_edition(1)
-    last = replace(edition, table=edition.table.tail(2))
+    last = replace(edition, table=edition.table.tail(2).assign(iso_week=""))
     assert len(archive.revisions(withhold(edition, 1), last).table) == 1
     assert archive.revisions(withhold(edition, 2), last) is None
