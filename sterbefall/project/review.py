@@ -49,7 +49,9 @@ def page(project: Project, proposal: Proposal, name: str | None = None, notes: S
         }
     covariates = proposal.inputs.options.covariates
     texts = dict.fromkeys(note.text for note in [*register.notes, *covariates.notes, *notes])
-    sections["reading"] = "".join(_balance(read.origin) for read in [register, *covariates.series])
+    sections["reading"] = "".join(
+        map(_balance, [register.origin, *(one.origin for one in covariates.series)])
+    )
     sections["notes"] = _list(f'<span lang="en">{html(text)}</span>' for text in texts)
     lines = {
         "office": project.imprint.office,
