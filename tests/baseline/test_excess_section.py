@@ -93,7 +93,7 @@ def test_incomplete_reference_weeks_do_not_pull_the_band_down():
 def test_later_reports_change_nothing():
     rows = reports()
     later = rows["report_date"] >= "2020-01-27"
-    changed = rows.assign(count=rows["count"].mask(later, 999))
+    changed = rows.assign(count=rows["count"].mask(later, 500))
     assert to_record(section(changed)) == to_record(section(rows[~later]))
 
 
@@ -108,7 +108,7 @@ def test_a_history_cannot_bring_in_later_reports():
 
 def test_a_register_serves_as_history_up_to_the_as_of_day():
     rows = reports()
-    rows.loc[rows["report_date"] >= "2020-01-27", "count"] = 999
+    rows.loc[rows["report_date"] >= "2020-01-27", "count"] = 500
     found = section(reports("2018-06-04"), history=read_history(rows, AS_OF))
     assert found.table["expected"].to_numpy() == pytest.approx(700)
 

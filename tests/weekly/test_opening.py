@@ -99,8 +99,8 @@ def test_weeks_that_run_high_go_before_an_older_all_clear():
 @pytest.mark.parametrize(
     ("estimates", "usual", "is_high"),
     [
-        ((1100, 1101), 1000, True),
-        ((1100, 1099), 1000, False),
+        ((10_500, 10_501), 10_000, True),
+        ((10_500, 10_499), 10_000, False),
         ((1200,), 1000, False),
         ((122, 121), 100, True),
         ((121, 121), 100, False),  # within three times the Poisson noise

@@ -12,7 +12,7 @@ from sterbefall.publication.weekly import printed
 
 RUNNING_HIGH, HOT = "running-high", "hot"
 _RECENT = 2  # weeks by which a raised one may be older than those that run high, and still lead
-_HIGH_TOGETHER = 0.1  # the excess of several weeks, as a share of their expected deaths
+_HIGH_TOGETHER = 0.05  # the excess of several weeks, as a share of their expected deaths
 _HEAT_WAVE = 3  # hot days
 _FEW = 10  # deaths, below which a percentage says nothing
 
@@ -57,7 +57,7 @@ def _warning(rows: pd.DataFrame, hot_weeks: list[int]) -> Lead | None:
 
 
 def _are_high_together(rows: pd.DataFrame) -> bool:
-    """A small area's usual range is wide, so its weeks may stay inside it and still add up to an excess."""
+    """Weeks may each stay inside the usual range, and still add up to an excess."""
     expected = rows["expected"].sum()
     excess = (rows["excess_percent"] * rows["expected"]).sum() / 100
     return (
