@@ -406,6 +406,13 @@ def test_places_stay_apart_beside_their_total():
     assert weekly_deaths(table, region="A") == TOTAL
 
 
+def test_a_series_has_codes_for_missing_values_only_among_counts():
+    table = pd.DataFrame({"year": range(2000, 2013), "value": [*range(20, 26), 999, *range(30, 36)]})
+    with pytest.raises(sf.InputError, match="no value for 2006"):
+        read_series(table, None, None)
+    assert read_series(table[3:9], None, None)[0].values.max() == 999
+
+
 def test_a_total_among_the_years_lacks_no_year():
     table = pd.DataFrame({"year": [2018, 2019, "Total"], "value": [4, 5, 9]})
     assert read_series(table, None, None)[0].values.tolist() == [4, 5]

@@ -100,9 +100,11 @@ def _refuse(cells: Cells, is_open: NDArray[np.bool_], name: str) -> str:
 def missing_codes(values: Floats, rows: Ints, integer: bool) -> NDArray[np.bool_]:
     """Marks codes such as 9999 or -99 that lie three times as far from zero as any other value of their sign.
 
-    Only among counts is -99 such a code, and -9 if three rows have it.
+    Only in a column of counts is -99 such a code, and -9 if three rows have it. Any other column may hold
+    any number, unless its values look like counts too.
     """
     is_code = np.isin(np.abs(values), _CODES) | (integer & ((values == -99) | ((values == -9) & (rows > 2))))
     others = values[~is_code & (rows > 0) & ~np.isnan(values)]
     is_far = (values > 3 * others.max(initial=0)) | (values < 3 * others.min(initial=0))
-    return is_code & is_far & ((values < 0) | others.any())
+    are_counts = integer or (len(set(others)) >= 10 and not (others % 1).any())
+    return is_code & is_far & (are_counts | (np.abs(values) >= 2**31 - 1)) & ((values < 0) | others.any())
