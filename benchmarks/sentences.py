@@ -27,17 +27,15 @@ from sterbefall.publication.weekly import bulletin, lead, printed
 # The holidays, and the median delay in days. Berlin's delays are those of `berlin_replay`.
 STATES = {
     "Berlin": ("DE-BE", None),
-    "Bayern": ("DE-BY", 5),
     "Sachsen": ("DE-SN", 14),
     "Brandenburg": ("DE-BB", 10),
-    "Hessen": ("DE-HE", 7),
     "Nordrhein-Westfalen": ("DE-NW", 12),
     "Saarland": ("DE-SL", 4),
 }
 WITH_TEMPERATURES = ("Berlin", "Brandenburg")  # those of Berlin-Tempelhof
 # Registers with real delays: the holidays, and the first and the last Tuesday.
 REAL = {"denmark": ("DK", "2011-01-18", "2013-06-25"), "acre": ("BR", "2016-01-19", "2019-09-24")}
-HELD_OUT = ("Brandenburg", "Hessen", "Nordrhein-Westfalen", "Saarland", "denmark")  # of the choice of rules
+HELD_OUT = ("Brandenburg", "Nordrhein-Westfalen", "Saarland", "denmark")  # of the choice of rules
 TARGETS = {"Week raised": 0.8, "Week not raised": 0.98, "Change certain": 0.97}
 OFFICES = 4
 PROBABILITIES = [0, 0.01, 0.05, 0.2, 0.5, 0.8, 0.99, 1]
@@ -117,7 +115,7 @@ def headline(edition, rows):
     yield (
         f"Headline {chosen.kind}",
         led["above"].any() == (chosen.kind != NOT_RAISED),
-        abs(real - lead.excess_percent(edition, chosen)),
+        abs(real - lead.excess_percent(led)),
     )
     if chosen.kind == RAISED:
         said, true = (

@@ -128,7 +128,7 @@ def test_the_interval_of_the_excess_holds_the_errors_of_nowcast_and_baseline():
     [
         (700, "not-raised", "3/2020 war die Zahl der Sterbefälle voraussichtlich nicht erhöht"),
         (724.7, "not-raised", "Wahrscheinlichkeit von 5 %"),
-        (726, "too-early", "Für die Kalenderwoche 3/2020 ist es noch zu früh"),
+        (726, "too-early", "der Kalenderwoche 3/2020 ist es noch zu früh"),
         (798, "too-early", "In der Kalenderwoche 2/2020 war"),
         (799.5, "raised", "Wahrscheinlichkeit von 80 %"),
         (900, "raised", "3/2020 war die Zahl der Sterbefälle voraussichtlich deutlich erhöht"),

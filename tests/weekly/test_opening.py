@@ -208,6 +208,18 @@ def test_the_bulletin_says_when_it_is_less_sure(as_of, chance, when):
     assert f"{when} sind die jüngsten Schätzungen weniger sicher" in said if when else "sicher" not in said
 
 
+@pytest.mark.parametrize(
+    ("span", "words"), [(48, "Durchschnitt eines Jahres"), (47, "nicht alle Jahreszeiten")]
+)
+def test_the_back_test_says_what_it_covers_and_how_the_newest_week_fared(span, words):
+    whole = simulated_edition(4)
+    scores = whole.accuracy.scores.assign(coverage=lambda rows: np.where(rows["lag"] == 0, 0.75, 1))
+    days = [7 * week for week in (*range(20), span)]
+    texts = article.texts(replace(whole, accuracy=replace(whole.accuracy, scores=scores, days=days)), GERMAN)
+    assert texts["test-caveat"].startswith("Bei der jeweils jüngsten Woche waren es 75\xa0%.")
+    assert words in texts["test-caveat"]
+
+
 def total(first, last):
     sums = {"estimate": 4500, "expected": 4000, "excess": 500, "excess_lower": 460, "excess_upper": 550}
     return {"first_week": weeks.iso_week(*first), "last_week": weeks.iso_week(*last), **sums}

@@ -154,7 +154,7 @@ def _accuracy(edition: Edition, measured: Accuracy, language: Language) -> dict[
         "settled": say("article.weeks", count=measured.settled_after),
         "test-error": error,
         "test-coverage": language.percent(covered, 1 if 0.995 <= covered < 1 else 0),  # nearly is not always
-        "test-caveat": " ".join(caveats),
+        "test-caveat": " ".join([say("accuracy.newest-held", share=scores["coverage"].iloc[0]), *caveats]),
     }
 
 

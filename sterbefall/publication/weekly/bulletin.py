@@ -160,7 +160,8 @@ def _after_lead(edition: Edition, chosen: Lead, language: Language) -> tuple[lis
     row, newer, first = rows.loc[chosen.week], rows.index[rows.index > chosen.week], []
     if not row["unusable"] and pd.notna(row["estimate"]):
         estimated = _estimated(row, edition, language)
-        first.append(say("bulletin.judged", week=chosen.week, estimated=estimated, rate=_rate(row, language)))
+        rate = say("bulletin.rate", rate=row["rate"]) if "rate" in row else ""
+        first.append(say("bulletin.judged", week=chosen.week, estimated=estimated, rate=rate))
         first.append(say("bulletin.expected", row=row))
     if (basis := lead.basis(edition, chosen.week)) != "reports":
         first.append(say(f"basis.{basis}"))
@@ -186,10 +187,6 @@ def _after_estimate(edition: Edition, language: Language) -> tuple[list[str], li
     else:
         why = left_out(edition, language)
     return [*first, _caution(edition, language), _change(edition, language)], [why]
-
-
-def _rate(row: pd.Series, language: Language) -> str:
-    return language.say("bulletin.rate", rate=row["rate"]) if "rate" in row else ""
 
 
 def _caution(edition: Edition, language: Language) -> str:

@@ -1,6 +1,6 @@
 """Chooses the sentences and the table cells of the article's section on expected deaths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -72,9 +72,9 @@ def _details(edition: Edition, rows: pd.DataFrame, week: int, language: Language
         said.append(language.say(f"basis.{basis}"))
     if len(high := older.index[older["verdict"] == RAISED]):
         key = "comparison.also-raised" if row["verdict"] == RAISED else "comparison.but-raised"
-        said.append(language.say(key, count=len(high), weeks=_named(high, language)))
+        said.append(language.say(key, weeks=high))
     if len(newer):
-        said.append(language.say("comparison.too-early", weeks=newer.index))
+        said.append(language.say("bulletin.too-early", weeks=newer.index))
     return said
 
 
@@ -140,9 +140,3 @@ def _signed(value: float, language: Language) -> str:
 
 def _chance(probability: float, language: Language) -> str:
     return NO_VALUE if np.isnan(probability) else lead.chance(probability, language)
-
-
-def _named(weeks: Sequence[int], language: Language) -> str:
-    if weeks[-1] - weeks[0] == len(weeks) - 1:
-        return language.weeks(weeks)
-    return language.say("comparison.scattered-weeks", weeks=map(language.week, weeks))

@@ -57,18 +57,15 @@ def _warning(rows: pd.DataFrame, hot_weeks: list[int]) -> Lead | None:
 
 
 def _are_high_together(rows: pd.DataFrame) -> bool:
-    """Weeks may each stay inside the usual range, and still add up to an excess."""
-    expected = rows["expected"].sum()
-    excess = (rows["excess_percent"] * rows["expected"]).sum() / 100
-    return (
-        len(rows) > 1 and excess >= _HIGH_TOGETHER * expected and excess > 3 * expected**0.5
-    )  # Poisson noise
+    """Weeks may each stay inside the usual range, and still add up to more than Poisson noise."""
+    least = max(_HIGH_TOGETHER, 3 / max(rows["expected"].sum(), 1) ** 0.5)
+    return len(rows) > 1 and excess_percent(rows) >= 100 * least
 
 
 def headline(edition: Edition, lead: Lead, language: Language) -> str:
     """Names the weeks, their grade and their excess in percent, and says how sure that is."""
     rows, say = printed.estimates(edition), language.say
-    row, percent = rows.loc[lead.week], excess_percent(edition, lead)
+    row, percent = rows.loc[lead.week], excess_percent(rows.loc[lead.weeks])
     amount = _amount(percent, lead.kind, row, language)
     if lead.kind in (RUNNING_HIGH, HOT):
         key = "lead.hot" if lead.kind == HOT else "lead.running-high"
@@ -82,11 +79,10 @@ def headline(edition: Edition, lead: Lead, language: Language) -> str:
     return f"{first} {say('bulletin.too-early', weeks=still_open)}" if len(still_open) else first
 
 
-def excess_percent(edition: Edition, lead: Lead) -> float:
-    """Returns the excess of the lead's weeks together. It is NaN if one of them is masked or unusable."""
-    rows = printed.estimates(edition).reindex(lead.weeks)
-    percent = rows["excess_percent"].where(rows["unusable"] == "")
-    return float(percent.dot(rows["expected"].clip(lower=1)) / rows["expected"].clip(lower=1).sum())
+def excess_percent(rows: pd.DataFrame) -> float:
+    """Returns the excess of some weeks together. It is NaN if one of them is masked or unusable."""
+    percent, weights = rows["excess_percent"].where(rows["unusable"] == ""), rows["expected"].clip(lower=1)
+    return float(percent.dot(weights) / weights.sum())
 
 
 def _amount(percent: float, kind: str, row: pd.Series, language: Language) -> str:
