@@ -10,7 +10,7 @@ scores it against the later counts.
 \arguments{
 \item{data}{\argRegister}
 \item{...}{\argReading}
-\item{from, to}{The first and last data date. The default is the last year that can be scored.}
+\item{from, to}{The first and last as-of date. The default is the last year that can be scored.}
 \item{step}{The number of weeks, or by day of days, between two dates.}
 \item{method}{One or several methods of \code{\link{nowcast}}, or \code{"all"}.}
 \item{out}{\argOut}

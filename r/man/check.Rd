@@ -13,7 +13,7 @@ wrong. Its figure is the reporting triangle.
 \item{out}{\argOut}
 \item{german}{\argGerman}
 \item{plot}{\argPlot}
-\item{as_of}{The data date for which the register is judged.}
+\item{as_of}{The as-of date for which the register is judged.}
 \item{strict}{\argStrict}
 \optionsCheck
 }

@@ -11,7 +11,7 @@ region and scenario. Scenarios are assumptions, not predictions.
 \item{data}{Daily cases by region: a data frame or a path.}
 \item{...}{\argReading}
 \item{regions}{Each region's population, state, centroid and density: a data frame or a path.}
-\item{as_of}{The data date. Only the days before it are used.}
+\item{as_of}{The as-of date. Only the days before it are used.}
 \item{weeks}{The number of weeks to look ahead.}
 \item{config}{A TOML file of assumptions and scenarios.}
 \item{ages, hospital, icu, deaths}{Series of cases by age, admissions, patients in intensive care and

@@ -1,6 +1,5 @@
 """`backtest` measures how well the nowcast would have done on a register."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -66,9 +65,7 @@ def backtest(
     from_: Annotated[weeks.DateLike | None, "DATE", "The first as-of date."] = None,
     to: Annotated[weeks.DateLike | None, "DATE", "The last as-of date."] = None,
     step: Annotated[int, "N", "Weeks between the dates; days with --per day."] = 1,
-    method: Annotated[
-        str | Sequence[str] | None, "NAME...", "A method of `nowcast`. Repeat it, or give all, to rank them."
-    ] = None,
+    method: options.Methods = None,
     out: options.Out = None,
     german: options.German = False,
     plot: options.Plot = None,

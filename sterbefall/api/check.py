@@ -181,7 +181,7 @@ def _file_facts(inspection: Inspection) -> dict[str, str]:
 
 def _column_facts(inspection: Inspection) -> dict[str, str]:
     absent = {
-        "report_date": "the data date of each file",
+        "report_date": "the as-of date of each file",
         "district": "none",
         "count": "none, so each row is one death",
     }

@@ -72,7 +72,7 @@ def expected(
         str, "WHEN", "The file gives the age at death or at start-of-year."
     ] = BaselineOptions.age_at,
     method: Annotated[
-        str, "NAME", "vienna, median, regression, or robust, which the publication uses."
+        str, "NAME", "vienna, median, regression or robust. Give robust to agree with the publication."
     ] = BaselineOptions.method,
     reference_years: Annotated[
         str | Sequence[int] | None, "YEARS", "Such as 2015-2019. Default: the last 5, or up to 8 for robust."

@@ -14,6 +14,7 @@ from typing import Annotated, Any, TypeVar, Unpack, get_args, get_type_hints
 
 from sterbefall.errors import InputError
 from sterbefall.files.options import Data, PathLike, ReadOptions
+from sterbefall.nowcasting.methods import METHODS
 from sterbefall.nowcasting.options import declared
 from sterbefall.weeks import DateLike
 
@@ -24,18 +25,36 @@ RegisterData = Annotated[Data, "FILE...", _REGISTER]
 RegisterOrNone = Annotated[Data | None, "FILE...", _REGISTER]
 Example = Annotated[bool, "", "Use the simulated example."]
 AsOf = Annotated[
-    DateLike | None, "DATE", "Data date. Default: the next usual reporting day after the newest report."
+    DateLike | None, "DATE", "The as-of date. Default: the next usual reporting day after the newest report."
 ]
-Method = Annotated[str | None, "NAME", "auto (default), berlin, chain-ladder or another of the manual."]
+_METHODS = ", ".join(METHODS)
+Method = Annotated[str | None, "NAME", f"{_METHODS}. Default: auto, or berlin with its options."]
+Methods = Annotated[
+    str | Sequence[str] | None, "NAME...", f"{_METHODS}. Repeat it, or give all, to rank them."
+]
 Out = Annotated[
     PathLike | None, "PATH", "Write .csv, .xlsx, .parquet, .json or .rds; - is CSV on standard output."
 ]
-Strict = Annotated[bool, "", "Stop with exit code 3 at a stale or cut export, or a large missing delivery."]
+Strict = Annotated[bool, "", "Stop with exit code 3 where the gate finds a fault."]
 German = Annotated[bool, "", "Write CSV and Excel files in German form."]
 Plot = Annotated[PathLike | None, "PATH", "Also draw the result, as .png, .svg or .pdf."]
 Engine = Annotated[str, "NAME", "What renders the document: auto, quarto or embedded."]
 Templates = Annotated[PathLike | None, "DIR", "Your edited copy from `sterbefall templates`."]
 SettingsFile = Annotated[PathLike | None, "FILE.toml", "Title, region, office, authors and logo."]
+
+# The headings of --help and of the manual's reference, in their order. An option that is not named here
+# stands first, under "Options".
+HEADINGS = {
+    "Arguments": "",
+    "Options": "",
+    "Method": "method level max_delay seed window offset parameters alpha weights period bounds degree",
+    "Weeks and days": "partial_week lags per sum week_start",
+    "Further input": "temperature indicator ages hospital icu deaths",
+    "Expected deaths": "baseline reference_years population history history_region",
+    "Forecast": "forecast high low cycle band",
+    "Output": "out sum_out forecast_out hub german plot report settings templates engine",
+    "Reading (only where a file leaves it open)": " ".join(ReadOptions.__annotations__),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +67,35 @@ class Option:
     help: str
     default: Any  # Parameter.empty where it is required
     is_positional: bool
+
+    @property
+    def flag(self) -> str:
+        """Returns the option's name on the command line, such as --max-delay."""
+        return "--" + self.name.rstrip("_").replace("_", "-")
+
+    @property
+    def usage(self) -> str:
+        """Returns how the option is typed, such as `--level P`, or `[DIR]` for an optional argument."""
+        if not self.is_positional:
+            return f"{self.flag} {self.metavar.removesuffix('...')}".strip()
+        return self.metavar if self.default is inspect.Parameter.empty else f"[{self.metavar.strip('[]')}]"
+
+    @property
+    def explanation(self) -> str:
+        """Returns the help text, with the default, or with the remark that the option is required."""
+        if self.default is inspect.Parameter.empty:
+            return self.help if self.is_positional else f"{self.help} Required."
+        default = "this folder" if self.default == "." else self.default
+        return f"{self.help} Default: {default}." if default else self.help
+
+
+def by_heading(options: Sequence[Option]) -> dict[str, list[Option]]:
+    """Groups options under those of the `HEADINGS` that have any."""
+    named = {name: heading for heading, names in HEADINGS.items() for name in names.split()}
+    groups: dict[str, list[Option]] = {heading: [] for heading in HEADINGS}
+    for option in options:
+        groups["Arguments" if option.is_positional else named.get(option.name, "Options")].append(option)
+    return {heading: members for heading, members in groups.items() if members}
 
 
 def options_of(function: Callable[..., Any]) -> list[Option]:

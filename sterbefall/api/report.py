@@ -82,12 +82,12 @@ def report(
     settings: options.SettingsFile = None,
     templates: options.Templates = None,
     engine: options.Engine = "auto",
-    out: Annotated[PathLike, "DIR", "The folder for page, PDF, table and record."] = "site",
+    out: Annotated[PathLike, "DIR", "The folder for the edition's files."] = "site",
     german: options.German = False,
     strict: options.Strict = False,
     **keywords: Any,
 ) -> Report:
-    """Write the German weekly publication into the folder `out`: web page, PDF, table and result record.
+    """Write one edition into the folder `out`: bulletins, article, workbook, figures, tables and record.
 
     Its numbers are those of `nowcast` with the same options. The files have counts of 1 or 2 masked, and the
     result's table has not. All files are replaced, or none is.

@@ -14,20 +14,30 @@ from sterbefall.cli import terminal
 from sterbefall.errors import SterbefallError, SterbefallWarning
 from sterbefall.version import __version__
 
-# Each but `r` is the public function of that name. The lines stand here so that --help need not load them.
+# What each command does, and an example of its arguments. Each but `r` is the public function of that name.
+# The lines stand here so that --help need not load them.
 COMMANDS = {
-    "nowcast": "Estimate the deaths of the newest weeks.",
-    "report": "Write the German weekly publication, as a web page and a PDF.",
-    "init": "Start a project, which holds all options of the weekly job.",
-    "publish": "Add this week's edition to a project, unless its data look wrong.",
-    "check": "Say how a register is read, and what looks wrong.",
-    "backtest": "Repeat the nowcast for past dates and score it.",
-    "tune": "Choose the Berlin method's parameters.",
-    "templates": "Copy the publication's text, layout and settings, to edit them.",
-    "expected": "Compare each week's deaths with what earlier years lead one to expect.",
-    "trend": "Smooth a series, and continue it.",
-    "epidemic": "Look ahead in an epidemic: R, cases, beds and deaths.",
-    "r": "Run an R script as Rscript does, with nowcast() and the others defined.",
+    "check": ("Say how a register is read, and what looks wrong.", "meldungen.csv --holidays DE-BE"),
+    "nowcast": (
+        "Estimate the deaths of the newest weeks.",
+        "meldungen.csv --holidays DE-BE --out weeks.xlsx",
+    ),
+    "init": (
+        "Start a project for the weekly publication.",
+        "berlin --register meldungen.csv --holidays DE-BE",
+    ),
+    "publish": ("Draft or publish a project's next edition.", "berlin --as-of 2025-02-18 --draft"),
+    "report": ("Write one edition's files, without a project.", "meldungen.csv --by age --out edition"),
+    "templates": ("Copy the publication's text and layout, to edit them.", "vorlagen"),
+    "backtest": ("Repeat the nowcast for past dates, and score it.", "meldungen.csv --method all --step 4"),
+    "tune": ("Choose the Berlin method's parameters.", "meldungen.csv --out parameter.json"),
+    "expected": (
+        "Compare weekly deaths with the expected ones.",
+        "meldungen.csv --year 2024 --method robust",
+    ),
+    "trend": ("Smooth a series, and continue it.", "months.csv --forecast 6 --plot trend.png"),
+    "epidemic": ("Look ahead in an epidemic: R, cases, beds and deaths.", "--example --plot outlook.png"),
+    "r": ("Run an R script with nowcast() and the others defined.", "dienstag.R meldungen.csv"),
 }
 _STYLE: dict[str, Any] = {
     "add_completion": False,
@@ -44,12 +54,17 @@ class _Commands(TyperGroup):
             return None
         if name != "r":  # our matrices are small, and more threads only get in each other's way
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        from sterbefall.cli.commands import command_for
+        from sterbefall.cli.commands import Command, command_for
 
         single = typer.Typer(**_STYLE)
-        # Everything after an R script's name is the script's, --help included.
+        purpose, example = COMMANDS[name]
         declare = single.command(
-            name, help=COMMANDS[name], context_settings={"allow_interspersed_args": name != "r"}
+            name,
+            cls=Command,
+            help=purpose,
+            epilog=f"sterbefall {name} {example}",
+            # Everything after an R script's name is the script's, --help included.
+            context_settings={"allow_interspersed_args": name != "r"},
         )
         declare(command_for(name))
         return typer.main.get_command(single)
@@ -59,11 +74,15 @@ class _Commands(TyperGroup):
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+            formatter.write_dl([(name, purpose) for name, (purpose, _) in COMMANDS.items()])
 
 
 app = typer.Typer(
-    cls=_Commands, no_args_is_help=True, context_settings={"help_option_names": ["-h", "--help"]}, **_STYLE
+    cls=_Commands,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="For its options and an example: sterbefall COMMAND --help",
+    **_STYLE,
 )
 
 

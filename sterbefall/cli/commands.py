@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import textwrap
 from collections.abc import Callable
 from contextlib import nullcontext
 from glob import glob
@@ -9,27 +10,56 @@ from importlib import import_module
 from typing import Annotated, Any, get_args
 
 import typer
+from typer.core import TyperCommand
 
-from sterbefall.api.options import Option, options_of
+from sterbefall.api.options import Option, by_heading, options_of
 from sterbefall.cli import endings, terminal
 
 _FILES = ("FILE...", "DEATHS...")
+_INDENT = 26  # where the explanations begin in --help
+_WIDTH = 79
+
+
+class Command(TyperCommand):
+    """Writes a command's --help: its options under their headings, and its example."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """Names the arguments for the line of usage."""
+        return ["[OPTIONS]", *(one.usage for one in options_of(function_of(self.name)) if one.is_positional)]
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """Wraps the lines itself, since typer would break names such as chain-ladder at the hyphen."""
+        self.format_usage(ctx, formatter)
+        formatter.write(f"\n{self.help}\n")
+        for heading, options in by_heading(options_of(function_of(self.name))).items():
+            formatter.write(f"\n{heading}:\n" + "".join(map(_help_line, options)))
+        formatter.write(f"\nExample:\n  {self.epilog}\n")
+
+
+def _help_line(option: Option) -> str:
+    start = f"  {option.usage} ".ljust(_INDENT)
+    indents: dict[str, Any] = {"initial_indent": start, "subsequent_indent": " " * _INDENT}
+    return textwrap.fill(option.explanation, _WIDTH, break_on_hyphens=False, **indents) + "\n"
+
+
+def function_of(name: str | None) -> Callable[..., Any]:
+    """Returns the function whose signature declares the options of this command."""
+    return _run_r if name == "r" else getattr(import_module("sterbefall"), str(name))
 
 
 def command_for(name: str) -> Callable[..., None]:
     """Returns the function from which typer makes the command of this name."""
-    if name == "r":
-        return _run_r
-    function = getattr(import_module("sterbefall"), name)
+    function = function_of(name)
     options = options_of(function)
 
-    def command(**given: Any) -> None:
+    def run(**given: Any) -> None:
         files = {option.name: _matching(given[option.name]) for option in options if option.metavar in _FILES}
         arguments = {key: _plain(value) for key, value in (given | files).items()}
         with terminal.warnings_last() if name == "publish" else nullcontext():
             getattr(endings, name, endings.show)(function(**arguments), arguments)
 
     # Typer reads the signature.
+    command = (lambda **given: function(**given)) if name == "r" else run
     parameters = [_parameter(option) for option in options]
     vars(command)["__signature__"] = inspect.Signature(parameters)
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -37,10 +67,8 @@ def command_for(name: str) -> Callable[..., None]:
 
 
 def _run_r(
-    script: Annotated[str, typer.Argument(metavar="SCRIPT.R", help="The R script; - is standard input.")],
-    arguments: Annotated[
-        list[str] | None, typer.Argument(metavar="ARGS", help="For commandArgs(trailingOnly = TRUE).")
-    ] = None,
+    script: Annotated[str, "SCRIPT.R", "The R script; - is standard input."],
+    arguments: Annotated[list[str] | None, "ARGS...", "For commandArgs(trailingOnly = TRUE)."] = None,
 ) -> None:
     """Runs `sterbefall r`, the one command that is no public function."""
     from sterbefall.rbridge.script import run
@@ -65,9 +93,8 @@ def _plain(value: object) -> object:
 
 
 def _parameter(option: Option) -> inspect.Parameter:
-    shown: dict[str, Any] = {"metavar": option.metavar.strip("[.]") or None, "help": option.help}
-    flag = "--" + option.name.rstrip("_").replace("_", "-")
-    declared = typer.Argument(**shown) if option.is_positional else typer.Option(flag, **shown)
+    metavar = option.metavar.strip("[.]")
+    declared = typer.Argument(metavar=metavar) if option.is_positional else typer.Option(option.flag)
     annotation = Annotated[_typed_as(option), declared]  # type: ignore[valid-type]
     return inspect.Parameter(
         option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation

@@ -36,7 +36,7 @@ from sterbefall.register import Register
 from sterbefall.triangle import Triangle
 from sterbefall.version import __version__
 
-_EARLIER = (4, 8, 12)  # weeks from the earlier data dates to the edition's
+_EARLIER = (4, 8, 12)  # weeks from the earlier as-of dates to the edition's
 _NOT_OF_THE_COMPARISON = ("unheeded-delivery", "stale-export", "partial-delivery", "ladder-stands-in")
 
 

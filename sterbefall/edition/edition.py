@@ -24,7 +24,7 @@ POOLED = " + "  # joins the codes of the groups that are published as one
 class Correction:
     """Marks an edition as the correction of an earlier one, and gives the reason."""
 
-    number: int  # 1 for the first correction of its data date
+    number: int  # 1 for the first correction of its as-of date
     reason: str = ""  # in the office's words, if it gave any
 
 
@@ -124,7 +124,7 @@ class Edition:
 
     @property
     def last_week(self) -> int:
-        """Returns the last full week as of the data date."""
+        """Returns the last full week as of the as-of date."""
         return weeks.last_full_week(self.as_of)
 
     @property

@@ -59,7 +59,7 @@ def locked(project: Project) -> Iterator[None]:
 
 
 def folder_name(as_of: int, correction: int) -> str:
-    """Name an edition's folder by its data date and, unless that is 0, the number of its correction."""
+    """Name an edition's folder by its as-of date and, unless that is 0, the number of its correction."""
     return f"{weeks.to_date(as_of)}" + (f"-correction-{correction}" if correction else "")
 
 

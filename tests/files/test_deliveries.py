@@ -239,11 +239,11 @@ def test_the_backlog_in_the_first_snapshot_gives_no_false_delays(tmp_path):
 
 
 def test_snapshots_need_dates_and_more_than_one(tmp_path):
-    with pytest.raises(sf.InputError, match="one data date only"):
+    with pytest.raises(sf.InputError, match="one as-of date only"):
         read(save(tmp_path / "a.csv", snapshot(DATES[3]), [*HEADER[:3], "confirm"]))
     for name in ("a.csv", "b.csv"):
         save(tmp_path / name, [(d, n) for d, _, _, n in ROWS], ["Sterbedatum", "Anzahl"])
-    with pytest.raises(sf.InputError, match="put its data date into its name"):
+    with pytest.raises(sf.InputError, match="put its as-of date into its name"):
         read(tmp_path)
 
 

@@ -27,7 +27,7 @@ _COUNTS = (
     "OBS_VALUE value values wert"
 )
 DEATHS = Column("deaths", "integer", (*COUNT.synonyms, *_COUNTS.split()), blank=True)
-# A plain table may state its data date too, and that makes it no register.
+# A plain table may state its as-of date too, and that makes it no register.
 _REPORT = Column(
     REPORT.name, "date", tuple(name for name in (*REPORT.synonyms, *REPORT.aliases) if name not in DATA_DATES)
 )

@@ -1,4 +1,4 @@
-"""Reshapes a register's triangle, which has a column for each delay, data date or date of death."""
+"""Reshapes a register's triangle, which has a column for each delay, as-of date or date of death."""
 
 import re
 from statistics import mode
@@ -53,7 +53,7 @@ def long_rows(page: Page, request: Request) -> Page:
     inside = np.maximum.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
     holes = int((inside & ~filled & (name == DELAY.name or np.maximum.accumulate(filled, axis=1))).sum())
     notes = [Note("triangle-holes", {"file": page.name, "count": holes})] if holes else []
-    words = {DELAY.name: "delay", DEATH.name: "date of death"}.get(name, "data date")
+    words = {DELAY.name: "delay", DEATH.name: "date of death"}.get(name, "as-of date")
     known = {place for column in request.columns for place in request.positions(column, names)}
     others = {place: titles[place] for at, place in enumerate(stubs) if at not in known and titles[place]}
     unread = _unread(body, others, {place: titles[place] for place in across}, page.name)

@@ -112,7 +112,7 @@ def read_days(
                 REPORT.name,
             )
         else:
-            faults.add(wrong, f"{rows.heading(DEATH.name)} lies after the file's data date", DEATH.name)
+            faults.add(wrong, f"{rows.heading(DEATH.name)} lies after the file's as-of date", DEATH.name)
     if faults.found:
         same_week = (weeks.week_of(report_day) == weeks.week_of(death_day)) & (death_day != 0)  # 0 is unread
         faults.traits["are reported in their week of death"] = same_week

@@ -136,7 +136,7 @@ def _widened(request: Request, parts: list[Part]) -> Request:
 
 
 def _scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Scan, Request]:
-    """Without dates of report, the input may be a triangle, or a file or sheet for each data date."""
+    """Without dates of report, the input may be a triangle, or a file or sheet for each as-of date."""
     try:
         return scan(inputs, request, settings), request
     except MissingColumnError as error:
@@ -155,7 +155,7 @@ def _scan(inputs: Inputs, request: Request, settings: ParsedOptions) -> tuple[Sc
     for part in undated:
         if snapshots.data_date(part) is None:
             raise InputError(
-                f"{complaint} If {part.name} is a snapshot, put its data date into its name, as 2020-06-23."
+                f"{complaint} If {part.name} is a snapshot, put its as-of date into its name, as 2020-06-23."
             )
     return rows, request
 

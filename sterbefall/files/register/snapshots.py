@@ -50,8 +50,8 @@ def to_reports(rows: pd.DataFrame, name: str, layout: str, declared: bool) -> tu
     dates = rows["report"].nunique()
     if dates < 2:
         raise InputError(
-            f"{name} holds the counts of one data date only, which shows no delays. Give the snapshots of "
-            "many data dates, or name the date of report with --column report_date=HEADER."
+            f"{name} holds the counts of one as-of date only, which shows no delays. Give the snapshots of "
+            "many as-of dates, or name the date of report with --column report_date=HEADER."
         )
     reports = _differences(rows) if layout == "snapshots" else rows[rows["count"] != 0]
     changes = reports["count"]
@@ -59,7 +59,7 @@ def to_reports(rows: pd.DataFrame, name: str, layout: str, declared: bool) -> tu
         raise InputError(f"All counts in {name} are zero.")
     if not declared and -changes[changes < 0].sum() > 0.3 * changes[changes > 0].sum():
         raise InputError(
-            f"{name} has data dates, but its counts often fall from one to the next. Give --layout reports "
+            f"{name} has as-of dates, but its counts often fall from one to the next. Give --layout reports "
             "if each holds only the newly reported deaths, or --layout snapshots if they add up."
         )
     reports, notes = _without_backlog(reports, name)

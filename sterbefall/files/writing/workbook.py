@@ -19,7 +19,7 @@ _GERMAN = ("Ergebnis", "Spalten", "Spalte", "Bedeutung")
 # What the columns of the results mean, in English and German.
 _MEANINGS = {
     "as_of": (
-        "The data date. Reports of that day and later ones are not used.",
+        "The as-of date. Reports of that day and later ones are not used.",
         "Der Datenstand. Meldungen ab diesem Tag sind nicht berücksichtigt.",
     ),
     "week": ("The first day of the week of death, by default its Monday.", "Der erste Tag der Sterbewoche."),
@@ -32,7 +32,7 @@ _MEANINGS = {
         "Volle Meldewochen seit dem Ende der Sterbewoche, in einer Tabelle nach Tagen die Tage.",
     ),
     "reported": (
-        "Deaths that were reported by the data date.",
+        "Deaths that were reported by the as-of date.",
         "Sterbefälle, die bis zum Datenstand gemeldet waren.",
     ),
     "estimate": ("The estimate, unrounded.", "Die Schätzung, ungerundet."),

@@ -30,7 +30,7 @@ from sterbefall.publication.drawing import (
 from sterbefall.publication.render.content import Picture
 from sterbefall.publication.weekly import bulletin, printed
 
-_WITHHELD = 4  # the newest weeks of a data date, which figure a leaves out
+_WITHHELD = 4  # the newest weeks of a as-of date, which figure a leaves out
 _LOOKS = [(BLUE, "-", "o"), (RED, "--", "s"), (YELLOW, "-.", "^"), (GREY, ":", "D")]
 # The earlier years differ in their dashes too, for grey print.
 _EARLIER_LOOKS = [

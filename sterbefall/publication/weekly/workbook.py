@@ -18,7 +18,7 @@ from sterbefall.publication.render.content import Content
 from sterbefall.publication.render.imprint import Imprint
 from sterbefall.publication.weekly import table_rows
 
-_HEAD = 4  # the row of the columns' headings, below title, data date and spanners
+_HEAD = 4  # the row of the columns' headings, below title, as-of date and spanners
 _LINE = 100  # letters in a line of the first sheet
 _A4 = 9  # Excel's number for it
 _HEADING = {"bold": True, "bg_color": "#EDF2F8", "text_wrap": True, "valign": "bottom", "bottom": 1}
