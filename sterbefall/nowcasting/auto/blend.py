@@ -30,8 +30,8 @@ def blend(growth: Ints, simple: Forecast, history: int, rng: np.random.Generator
 def simple_weight(sd: Floats, simple: Forecast, history: int) -> Floats:
     """[lag]. By precision: the model's is what it claims, the simple forecast's what its errors show."""
     doubted = sd * np.exp(PRIORS.unproven_weeks / history)
-    odds = PRIORS.simple_odds * (doubted / simple.sd) ** PRIORS.precision_power
-    return odds / (1 + odds) * (simple.share / PRIORS.simple_share).clip(max=1)
+    odds = PRIORS.simple_odds * (doubted / simple.sd) ** 2
+    return odds / (1 + odds) * np.sqrt(simple.share)
 
 
 def _join(ordered: Floats, simple: Forecast, history: int) -> Floats:
@@ -43,7 +43,7 @@ def _join(ordered: Floats, simple: Forecast, history: int) -> Floats:
     mixed = (1 - weight) * (ordered - centre) + weight * errors
     # As in a mixture, their disagreement adds to the variance.
     widening = np.sqrt(1 + weight * (1 - weight) * (apart / ((1 - weight) * sd + weight * simple.sd)) ** 2)
-    spread = np.where(mixed < 0, *PRIORS.spread) * np.exp(PRIORS.spread_weeks / history)
+    spread = PRIORS.spread * np.sqrt(1 + PRIORS.unproven_weeks / history)
     joined = centre + weight * apart + mixed * widening * spread
     # On a log scale, a widened tail can run far beyond all that either of the two holds possible.
     return np.minimum(joined, np.maximum(ordered[-1], simple.centre + errors[-1]))

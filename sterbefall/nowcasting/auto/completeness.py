@@ -1,9 +1,8 @@
 """Learns the prior of each unit's completeness in the open weeks from past weeks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from sterbefall.arrays import Floats
 from sterbefall.nowcasting.auto.ladder import Ladder, share_now
@@ -21,8 +20,8 @@ class Completeness:
     """Holds the prior of completeness, a Gaussian copula. `logits` maps a normal score to a share."""
 
     logits: Floats  # [unit, lag, knot]
-    common: Floats  # [lag]: the part of the scores' variance that all units share
-    correlation: Floats  # [lag, lag]
+    common: Floats  # [lag, lag]: the part of the scores' covariance that all units share
+    own: Floats  # [lag, lag]: the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,11 @@ class _Past:
         weight = np.expand_dims(self.weight, tuple(range(3, values.ndim)))
         return (weight * values).sum(axis=0) / weight.sum(axis=0)
 
+    def fading(self, half_life: float) -> "_Past":
+        return replace(
+            self, weight=self.weight * 0.5 ** (np.arange(len(self.weight))[::-1, None, None] / half_life)
+        )
+
     @property
     def weeks(self) -> Floats:
         """[lag, unit]: how many independent weeks it is worth. Neighbours are alike, so two count as one."""
@@ -45,33 +49,58 @@ class _Past:
 
 
 def learn_completeness(units: Units, ladder: Ladder, signals: Signals, max_delay: int) -> Completeness:
-    """Fits the prior of completeness by a robust regression on the signals of reporting speed."""
-    past = _past(units, ladder, signals.scale, max_delay)
-    share = ladder.share[: past.score.shape[1]]
+    """Fits the prior of completeness: its centre to the signals, and its spread to the errors of that fit."""
+    # Rare events are learnt from the whole past, and the rest mostly from the last year.
+    whole = _past(units, ladder, signals.scale, max_delay)
+    past, share = whole.fading(PRIORS.half_life), ladder.share[: whole.score.shape[1]]
     # A score's effect on the count, so that large units and half-complete weeks matter most.
     importance = np.sqrt(signals.scale.size * share * (1 - share) + TINY)
-    fitted = signals.values @ _effects(past, signals, importance)
+    fitted = signals.values @ _effects(whole, signals, importance)
     mean = past.mean(past.score - fitted)
     residual = past.score - fitted - mean
-    variance, noise = _variances(past, residual)
-    variance = variance * _volatility(past, residual, variance, noise)
-    shape = _shape(past, residual, variance / (variance + noise))
+    # Ordinary weeks show the usual variance, and the others how much an upset adds to it.
+    calm = replace(past, weight=past.weight / (1 + signals.upset / PRIORS.disrupted**2))
+    variance, noise = _variances(calm, residual)
+    variance = variance * _volatility(calm.fading(PRIORS.recent_half_life), residual, variance, noise)
+    upset = _upset_variance(whole, residual, signals.upset, importance) * signals.upset
 
     def at_last_delivery(values: Floats) -> Floats:
         return values[len(values) - 1 - units.gap[-1], :, np.arange(values.shape[2])].T
 
-    centre = at_last_delivery(fitted) + mean * past.weeks / (
-        past.weeks + PRIORS.mean_weeks * (1 - units.batching) + HALF
+    centre = at_last_delivery(fitted) + mean * past.weeks / (past.weeks + PRIORS.unproven_weeks)
+    total = variance + at_last_delivery(PRIORS.change_sd**2 * signals.change + upset)
+    shape = KNOTS + (PRIORS.outer_slope - 1) * (KNOTS - KNOTS.clip(KNOTS[1], KNOTS[-2]))
+    scale = Scale(at_last_delivery(signals.scale.usual), signals.scale.size)
+    logits = scale.logit(centre + np.sqrt(total) * shape[:, None, None])
+
+    # An upset hits all units alike, so its part of the variance does not average out over them.
+    lags = np.arange(len(total))[:, None]
+    by_upset = (
+        np.take_along_axis(at_last_delivery(upset) / total, (lags - units.gap[-1]).clip(0), 0) @ ladder.sizes
     )
-    spread = np.sqrt(variance + PRIORS.change_sd**2 * at_last_delivery(signals.change))
-    logits = Scale(at_last_delivery(signals.scale.usual), signals.scale.size).logit(centre + spread * shape)
-    return Completeness(
-        _by_lag(logits.T, units, max_delay), *_dependence(past, residual, variance, noise, importance)
+    common, correlation = _dependence(calm, residual, variance, noise, importance)
+    together, alone = (_covariance((1 - by_upset) * part, correlation) for part in (common, 1 - common))
+    together += _covariance(by_upset, PRIORS.upset_correlation ** np.abs(lags - lags.T))
+    return Completeness(_by_lag(logits.T, units, max_delay), together, alone)
+
+
+def _covariance(variance: Floats, correlation: Floats) -> Floats:
+    return np.sqrt(np.outer(variance, variance)) * correlation
+
+
+def _upset_variance(past: _Past, residual: Floats, upset: Floats, importance: Floats) -> float:
+    """Regresses the squared error that all units shared on the size of the upset."""
+    weight = past.weight * importance**2
+    error, size = ((weight * part).sum(axis=2) / weight.sum(axis=2).clip(TINY) for part in (residual, upset))
+    weight = weight.sum(axis=2) / (importance**2).sum() * size
+    precision = PRIORS.delay_precision
+    return float(
+        ((weight * error**2).sum() + precision * PRIORS.change_sd**2) / ((weight * size).sum() + precision)
     )
 
 
 def _past(units: Units, ladder: Ladder, scale: Scale, max_delay: int) -> _Past:
-    times, lags = scale.usual.shape[:2]
+    lags = scale.usual.shape[1]
 
     def of_week(values: Floats) -> Floats:
         return by_time(np.repeat(values[:, None], lags, axis=1))
@@ -83,14 +112,14 @@ def _past(units: Units, ladder: Ladder, scale: Scale, max_delay: int) -> _Past:
     still_missing = of_week(1 - share_now(units, ladder.share, max_delay)) / (1 - ladder.share[:lags]).clip(
         TINY
     )
-    recency = 0.5 ** (np.arange(times)[::-1, None, None] / PRIORS.past_half_life)
-    weight = (1 - still_missing).clip(0, 1) * recency * (units.gap == 0)[:, None] * (final > 0)
+    weight = (1 - still_missing).clip(0, 1) * (units.gap == 0)[:, None] * (final > 0)
     middle = (share + scale.usual) / 2
     noise = middle * (1 - middle) / np.maximum(final, HALF) * scale.slope(middle) ** 2
     exists = of_week(np.ones_like(ladder.final))
-    # Chance alone lifts the mean score of a small unit, as the scale is curved.
+    # Chance alone lifts the mean score of a small unit, as the scale is curved. The second-order term
+    # overshoots where it is large.
     lift = scale.curvature(scale.usual) / 2 * scale.usual * (1 - scale.usual) / np.maximum(final, HALF)
-    return _Past(scale.score(share) - PRIORS.bias_correction * lift, noise + TINY, weight + TINY * exists)
+    return _Past(scale.score(share) - lift / (1 + np.abs(lift)), noise + TINY, weight + TINY * exists)
 
 
 def _effects(past: _Past, signals: Signals, importance: Floats) -> Floats:
@@ -100,71 +129,40 @@ def _effects(past: _Past, signals: Signals, importance: Floats) -> Floats:
     effects, flat = signals.prior, design.reshape(-1, len(signals.prior))
     for _ in range(PRIORS.refits):
         squared = (score - design @ effects) ** 2
-        variance = past.mean(squared) + PRIORS.noise_floor * past.mean(past.noise) + 1e-4
+        variance = past.mean(squared) + past.mean(past.noise) + 1e-4
         weight = (
             past.weight
             / variance
-            * PRIORS.weekly_evidence
             * importance
             / importance.sum()
             / np.sqrt(1 + squared / variance / PRIORS.robust_scale**2)
         )
         weighted = flat.T * weight.ravel()
         normal = weighted @ flat
-        ridge = np.diag(signals.prior_precision + PRIORS.ridge * np.diag(normal))
+        ridge = np.diag(signals.prior_precision)
         effects = signals.prior + np.linalg.solve(
             normal + ridge, weighted @ (score.ravel() - flat @ signals.prior)
         )
-    return np.maximum(effects, signals.least)
+    return effects
 
 
 def _variances(past: _Past, residual: Floats) -> tuple[Floats, Floats]:
     """[lag, unit]: the variance of the reporting itself, and that of chance."""
     weeks = past.weeks
-    total = past.mean(residual**2) * (weeks + 1) / np.maximum(weeks, HALF)
+    # By the mean absolute error, so that a few large ones do not widen all intervals.
+    total = np.pi / 2 * past.mean(np.abs(residual)) ** 2 * (weeks + 1) / np.maximum(weeks, HALF)
     noise = np.minimum(past.mean(past.noise), total)
     # What chance may hide in so few weeks is kept as variance.
     variance = np.maximum(total - noise, PRIORS.hidden_variance * total * np.sqrt(2 / (weeks + 2)))
-    return np.exp(
-        smooth3(
-            (weeks * np.log(variance + TINY) + np.log(PRIORS.first_variance)) / (weeks + 1),
-            PRIORS.variance_smoothing,
-        )
-    ), noise
+    return np.exp((weeks * np.log(variance + TINY) + np.log(PRIORS.first_variance)) / (weeks + 1)), noise
 
 
 def _volatility(past: _Past, residual: Floats, variance: Floats, noise: Floats) -> float:
     """The last weeks' variance over the usual one. Calm and restless spells last, at all lags alike."""
-    recency = 0.5 ** (np.arange(len(residual))[::-1, None, None] / PRIORS.volatility_half_life)
     # A cell that is mostly chance says little of the reporting.
-    weight = past.weight * recency * variance / (variance + noise) / variance.size
+    weight = past.weight * variance / (variance + noise) / variance.size
     squared = (residual**2 / (variance + noise)).clip(max=PRIORS.largest_residual**2)
-    return float(
-        ((weight * squared).sum() + PRIORS.volatility_weeks) / (weight.sum() + PRIORS.volatility_weeks)
-    )
-
-
-def _shape(past: _Past, residual: Floats, reliability: Floats) -> Floats:
-    """[knot, lag, unit]: standardised quantiles. An office that sends batches is far from normal."""
-    standard = (residual / np.sqrt(past.mean(residual**2) + TINY)).clip(KNOTS[0], KNOTS[-1])
-    inner = KNOTS[1:-1]
-    seen = smooth3(_quantiles(standard, past.weight, ndtr(inner)).swapaxes(0, 1)).swapaxes(0, 1)
-    trust = reliability * past.weeks / (past.weeks + PRIORS.shape_weeks)
-    shape = trust * seen + (1 - trust) * inner[:, None, None]
-    median, beyond = shape[len(inner) // 2], KNOTS[-1] - KNOTS[-2]
-    slowest = shape[0] - beyond * np.maximum(PRIORS.outer_slopes[0], (median - shape[0]) / inner[-1])
-    fastest = shape[-1] + beyond * np.maximum(PRIORS.outer_slopes[1], (shape[-1] - median) / inner[-1])
-    return np.array([slowest, *shape, fastest])
-
-
-def _quantiles(values: Floats, weight: Floats, probabilities: Floats) -> Floats:
-    order = np.argsort(values, axis=0)
-    values, weight = np.take_along_axis(values, order, 0), np.take_along_axis(weight, order, 0) + 1e-12
-    below = (weight.cumsum(axis=0) - weight / 2) / weight.sum(axis=0)
-    columns = zip(below.reshape(len(below), -1).T, values.reshape(len(values), -1).T, strict=True)
-    return np.array([np.interp(probabilities, *column) for column in columns]).T.reshape(
-        -1, *values.shape[1:]
-    )
+    return float(((weight * squared).sum() + PRIORS.prior_weeks) / (weight.sum() + PRIORS.prior_weeks))
 
 
 def _dependence(

@@ -7,11 +7,12 @@ from sterbefall import weeks
 from sterbefall.arrays import Floats
 from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
+from sterbefall.notes.wording import SMALLEST_SHARE
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.posterior import Posterior
-from sterbefall.nowcasting.auto.priors import PRIORS
-from sterbefall.nowcasting.auto.tail import unseen_share
+from sterbefall.nowcasting.auto.priors import PRIORS, YEAR
 from sterbefall.nowcasting.auto.track_record import Forecast
+from sterbefall.nowcasting.delays import ladder_shares
 from sterbefall.nowcasting.deliveries.detect import arrivals_of, first_delivery, gaps
 from sterbefall.triangle import Triangle
 
@@ -37,7 +38,7 @@ def check_result(
 
     `draws` is [draw, lag]: the final counts.
     """
-    if unseen_share(ladder) > PRIORS.most_assumed:
+    if ladder.unseen_share > PRIORS.most_assumed:
         raise RefusedError(
             "The history is too short for such slow reporting: over a third of the deaths would be assumed "
             f"to come later than any seen. Add older reports, or give --max-delay {triangle.length - 1}.",
@@ -72,9 +73,18 @@ def overdue_notes(triangle: Triangle, overdue: Floats, usual: Floats) -> list[No
 
 
 def slower_notes(triangle: Triangle, simple: Forecast) -> list[Note]:
-    """Returns a note if late reports have exceeded the usual chain ladder at several lags."""
-    least = np.maximum(PRIORS.slower, PRIORS.slower_sds * simple.sd)
-    lags, labels = _open_weeks(triangle, simple.surplus > least)
+    """Returns a note if reporting has slowed at several lags, within weeks or over months."""
+    # Within weeks: late reports have outrun the usual ladder, and by more than its usual errors.
+    sudden = simple.surplus > np.maximum(PRIORS.slower, simple.sd * np.sqrt(2 / np.pi))
+    # Over months: by the last quarter's reports, far more is missing than by those of the two years before.
+    cumulative, quarter = triangle.cumulative.astype(float), PRIORS.open_weeks
+    now = ladder_shares(cumulative, quarter)[-1]
+    before = ladder_shares(cumulative, 2 * YEAR)[max(triangle.length - 1 - quarter, 0)]
+    lasting = (1 - now > np.exp(PRIORS.slower) * (1 - before)) & (before - now > PRIORS.overdue_share)
+    lasting &= triangle.length >= 2 * quarter + triangle.max_delay
+    lasting = np.pad(lasting, (0, len(sudden)))[: len(sudden)]
+    # In a gap or a closure, which have notes of their own, the ladders have no say.
+    lags, labels = _open_weeks(triangle, (sudden | lasting) & simple.share.any())
     facts = {"weeks": labels, "lags": list(lags)}
     return [Note("slower-reporting", facts, lags)] if len(lags) >= PRIORS.slower_lags else []
 
@@ -88,6 +98,14 @@ def holiday_notes(triangle: Triangle, lost: int) -> list[Note]:
     """Returns a note if the newest week lost working days."""
     week = triangle.report_periods.label(triangle.last_week)
     return [Note("holiday-week", {"week": week, "working_days_lost": lost}, ())] if lost else []
+
+
+def tail_notes(ladder: Ladder, max_delay: int) -> list[Note]:
+    """Returns a note on the share of deaths assumed to come later than any delay seen, if it matters."""
+    seen, share = len(ladder.final) - 1, ladder.unseen_share
+    if seen >= max_delay or share < SMALLEST_SHARE:
+        return []
+    return [Note("assumed-tail", {"observed_delay": seen, "max_delay": max_delay, "share": share})]
 
 
 def _open_weeks(triangle: Triangle, chosen: NDArray[np.bool_]) -> tuple[tuple[int, ...], list[str]]:

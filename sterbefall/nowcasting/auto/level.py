@@ -37,8 +37,8 @@ def level_prior(totals: Floats, open_weeks: int, effects: Effects | None = None)
     parts = list(zip(usual.weight[likely], usual.mean[likely], usual.covariance[likely], strict=True))
     week = np.arange(open_weeks)
     for start, (height, probability) in product(range(-1, open_weeks - 1, 2), PRIORS.new_waves):
-        rise = height * (1 - np.exp(-(week - start).clip(0) / PRIORS.wave_rise))
-        spread = np.outer(rise, rise) * _smooth(_distance(open_weeks), PRIORS.smooth_lengths[0])
+        rise = height * (1 - np.exp(-(week - start).clip(0) / PRIORS.wave_lengths[0]))
+        spread = np.outer(rise, rise) * _smooth(_distance(open_weeks), PRIORS.wave_lengths[0])
         parts.append((probability / open_weeks, mean + rise, covariance + spread))
     weight, means, covariances = map(np.array, zip(*parts, strict=True))
     return Mixture(weight / weight.sum(), means[:, ::-1], covariances[:, ::-1, ::-1])
@@ -46,7 +46,7 @@ def level_prior(totals: Floats, open_weeks: int, effects: Effects | None = None)
 
 def _forecasts(totals: Floats, open_weeks: int, effects: Effects | None) -> Mixture:
     """Each setting is weighted by how well it foresaw each next week, the recent ones most."""
-    kernels, log_prior = _kernels(second_peak=len(totals) > PRIORS.second_peak_years * PRIORS.year)
+    kernels, log_prior = _kernels()
     known, closed = len(totals), np.arange(len(totals))
     covariance = kernels[:, : known + open_weeks, : known + open_weeks].copy()
     covariance[:, closed, closed] += 1 / (smooth3(smooth3(totals)) + HALF)
@@ -61,32 +61,27 @@ def _forecasts(totals: Floats, open_weeks: int, effects: Effects | None) -> Mixt
             for r in root
         ]
     )
-    fit = _log_student(innovation**2, root[:, closed, closed] ** 2) @ PRIORS.discount ** closed[::-1]
+    fit = _log_student(innovation**2, root[:, closed, closed] ** 2) @ 0.5 ** (closed[::-1] / PRIORS.half_life)
     mean = logs.mean() + offset[known:] + np.einsum("plw,pw->pl", root[:, known:, :known], innovation)
     ahead = root[:, known:, known:]
-    return Mixture(softmax(PRIORS.temper * fit + log_prior), mean, ahead @ ahead.swapaxes(1, 2))
+    return Mixture(softmax(fit + log_prior), mean, ahead @ ahead.swapaxes(1, 2))
 
 
 @cache
-def _kernels(second_peak: bool) -> tuple[Floats, Floats]:
+def _kernels() -> tuple[Floats, Floats]:
     """[setting, week, week], and the settings' log prior: large waves have to be shown by the past."""
     distance = _distance(PRIORS.memory)
-    angle = 2 * np.pi * distance / PRIORS.year
-    # Within one year, a half-yearly cycle cannot be told from a wave, and would repeat it six months on.
-    season = np.cos(angle) + second_peak * PRIORS.second_peak * np.cos(2 * angle)
-    waves = [np.exp(-distance / length) for length in PRIORS.rough_lengths]
-    waves += [_smooth(distance, length) for length in PRIORS.smooth_lengths]
-    calm = product(PRIORS.season_sds, PRIORS.trend_sds, PRIORS.calm_heights, waves[:-1])
-    wild = product(PRIORS.season_sds[:1], PRIORS.trend_sds[-1:], PRIORS.wild_heights, waves)
-    slow = _smooth(distance, PRIORS.trend_length)
-    kernels, heights = [], []
-    for seasonal, trend, height, wave in (*calm, *wild):
-        jitter = (1e-5 + min(PRIORS.jitter[0] * height, PRIORS.jitter[1]) ** 2) * np.eye(PRIORS.memory)
-        kernels.append(
-            PRIORS.level_variance + trend**2 * slow + seasonal**2 * season + height**2 * wave + jitter
-        )
-        heights.append(height)
-    return np.array(kernels), -2 * np.log(np.maximum(np.array(heights) / PRIORS.usual_height, 1))
+    season, trend = np.cos(2 * np.pi * distance / PRIORS.year), _smooth(distance, PRIORS.trend_length)
+    slow = PRIORS.level_variance + PRIORS.slow_sd**2 * (trend + season)
+    noise = PRIORS.jitter**2 * np.eye(PRIORS.memory)
+    waves = [
+        wave
+        for length in PRIORS.wave_lengths
+        for wave in (np.exp(-distance / length), _smooth(distance, length))
+    ]
+    kernels = [slow + height**2 * (wave + noise) for height, wave in product(PRIORS.wave_heights, waves)]
+    heights = np.repeat(PRIORS.wave_heights, len(waves))
+    return np.array(kernels), -2 * np.log(np.maximum(heights / PRIORS.slow_sd, 1))
 
 
 def share_prior(final: Floats, open_weeks: int) -> tuple[Floats, Floats]:
@@ -97,11 +92,11 @@ def share_prior(final: Floats, open_weeks: int) -> tuple[Floats, Floats]:
     closed = final[:-open_weeks][-PRIORS.share_weeks :]
     total = closed.sum(axis=1, keepdims=True)
     room = (1 - (closed.sum(axis=0) + HALF) / (total.sum() + HALF)).clip(1e-4)
-    grid = np.array(list(product(PRIORS.share_steps, PRIORS.share_noises)))
+    grid = np.array(list(product(PRIORS.share_sds, repeat=2)))
     step, noise = (grid.T[..., None] * room) ** 2  # [setting, unit]
     logs, sampling = np.log((closed + HALF) / (total + HALF)), room / (smooth3(smooth3(closed)) + HALF)
     mean, variance, fit = _filter(logs, sampling, step, noise)
-    weight = softmax(fit + PRIORS.share_pooling * fit.mean(axis=1, keepdims=True), axis=0)
+    weight = softmax(fit + fit.mean(axis=1, keepdims=True), axis=0)
     mean, variance, step, noise = ((weight * part).sum(axis=0) for part in (mean, variance, step, noise))
     mean -= np.log(np.exp(mean).sum())
     # A unit that the closed weeks hardly know starts from its share of the open ones.

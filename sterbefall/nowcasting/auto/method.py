@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note
+from sterbefall.nowcasting.auto.backlog import LostWork, lost_work, redate_releases
 from sterbefall.nowcasting.auto.blend import blend
 from sterbefall.nowcasting.auto.completeness import learn_completeness
 from sterbefall.nowcasting.auto.guards import (
@@ -18,17 +19,19 @@ from sterbefall.nowcasting.auto.guards import (
     holiday_notes,
     overdue_notes,
     slower_notes,
+    tail_notes,
 )
 from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
 from sterbefall.nowcasting.auto.level import level_prior, share_prior
 from sterbefall.nowcasting.auto.posterior import Posterior, join_priors, update
 from sterbefall.nowcasting.auto.priors import PRIORS
 from sterbefall.nowcasting.auto.signals import read_signals
-from sterbefall.nowcasting.auto.tail import tail_notes, with_tail_factor
+from sterbefall.nowcasting.auto.tail import with_tail_factor
 from sterbefall.nowcasting.auto.track_record import Forecast, Reporting, simple_forecast
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
 from sterbefall.nowcasting.calendar import WORKING_DAYS, days_lost, public_holidays
 from sterbefall.nowcasting.covariates.given import EffectsOf
+from sterbefall.nowcasting.delays import SETTLED_SHARE
 from sterbefall.nowcasting.deliveries.detect import shortfalls
 from sterbefall.nowcasting.deliveries.findings import delivery_notes
 from sterbefall.nowcasting.estimate import DRAWS, MAX_LAG, Estimate
@@ -40,9 +43,10 @@ from sterbefall.triangle import Triangle
 class Fit:
     """Holds the fitted model of one as-of date."""
 
+    counts: Ints  # [week, delay, unit], with releases dated by their newest week
     units: Units
     ladder: Ladder
-    work_lost: Floats  # [time, cause]
+    lost: LostWork
     posterior: Posterior
 
 
@@ -68,10 +72,13 @@ class Auto:
         with one_thread():
             fit = self.fit(triangle, counts)
             rate = sum(fit.posterior.missing_rates(len(lags), DRAWS, rng), np.zeros((1, 1))).T
-            simple = simple_forecast(_reporting(fit, counts), len(lags))
-        missing = rng.poisson(with_tail_factor(rate, fit.ladder, rng).clip(max=1e12))
+            simple = simple_forecast(_reporting(fit), len(lags))
+        rate = with_tail_factor(rate, fit.ladder.pooled_share, fit.ladder.totals, triangle.max_delay, rng)
         reported, is_open = triangle.reported_at(lags), triangle.max_delay > lags
         withdrawn = np.minimum(_withdrawals(fit, lags, rng), reported.clip(0)) * is_open
+        # A settled week that lost deaths on balance gained none. The other weeks gained all the more.
+        gains = (withdrawn == 0) | (np.median(rate, axis=0) > (1 - SETTLED_SHARE) * reported)
+        missing = rng.poisson((rate * gains / gains.mean(axis=0).clip(1 / 2)).clip(max=1e12))
         growth = blend(missing - withdrawn, simple, len(counts), rng) * is_open
         draws = (reported + growth).astype(float)
         point = np.median(draws, axis=0)
@@ -85,9 +92,9 @@ class Auto:
 
     def fit(self, triangle: Triangle, counts: Ints) -> Fit:
         """Fits the model to the newest weeks of the triangle, given as counts [week, delay, unit]."""
-        length = len(counts)
+        length, redated = len(counts), redate_releases(counts)
         units = make_units(
-            np.pad(counts, ((0, 0), (0, max(PRIORS.most_open_weeks - triangle.max_delay, 0)), (0, 0)))
+            np.pad(redated, ((0, 0), (0, max(PRIORS.most_open_weeks - triangle.max_delay, 0)), (0, 0)))
         )
         ladder = fit_ladder(units, triangle.max_delay)
         slow = np.argmax(ladder.pooled_share >= PRIORS.settled_share)
@@ -95,24 +102,24 @@ class Auto:
             max(PRIORS.open_weeks, slow) + units.gap[-1].min(), PRIORS.most_open_weeks, length - 2
         )
         open_weeks = max(open_weeks, len(self._lags))
-        work_lost = self._work_lost(triangle, length)
-        signals = read_signals(units, ladder, work_lost, open_weeks)
+        closed, absent = (
+            self._days_lost(triangle, length) / WORKING_DAYS,
+            shortfalls(triangle.daily[-length:]).lost,
+        )
+        by_calendar = redated is counts  # the days on which a redated release came say nothing
+        lost = lost_work(units.arrivals, units.gap, units.backlog, closed * by_calendar, absent * by_calendar)
+        signals = read_signals(units, ladder, lost, open_weeks)
         effects = self._effects(triangle) if self._effects else None
         prior = join_priors(
             level_prior(ladder.totals[:-open_weeks], open_weeks, effects),
             share_prior(ladder.final, open_weeks),
             learn_completeness(units, ladder, signals, triangle.max_delay),
         )
-        return Fit(units, ladder, work_lost, update(prior, units.reported[::-1][:open_weeks].T))
+        return Fit(redated, units, ladder, lost, update(prior, units.reported[::-1][:open_weeks].T))
 
     def _days_lost(self, triangle: Triangle, length: int) -> Floats:
         span = range(triangle.last_week - length + 1, triangle.last_week + 1)
         return days_lost(triangle.report_periods, span, self._holidays)
-
-    def _work_lost(self, triangle: Triangle, length: int) -> Floats:
-        """[time, cause]: Christmas, holidays, absent reports. A holiday without reports counts once."""
-        absent = shortfalls(triangle.daily[-length:]).lost[:, None]
-        return np.hstack([(self._days_lost(triangle, length) / WORKING_DAYS - absent).clip(0), absent])
 
     def _notes(
         self, triangle: Triangle, fit: Fit, simple: Forecast, added: Floats, changed: bool
@@ -140,18 +147,18 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _reporting(fit: Fit, counts: Ints) -> Reporting:
+def _reporting(fit: Fit) -> Reporting:
+    counts = fit.counts
     time, gap, max_delay = np.arange(len(counts)), fit.units.gap, counts.shape[1] - 1
-    pause = gap.min(axis=1)
-    behind = pause + fit.work_lost[time - pause, -1]
-    disrupted = np.maximum(behind, fit.work_lost.sum(axis=1)) >= PRIORS.disrupted
+    behind = fit.lost.behind
+    disrupted = np.maximum(behind, fit.lost.upset) >= PRIORS.disrupted
     silent = (gap > 0) @ fit.ladder.sizes
     return Reporting(
         cumulative=counts.sum(axis=2).cumsum(axis=1, dtype=float),
         ratios=fit.ladder.pooled_ratios[:max_delay],
         behind=behind,
         disrupted=disrupted | (time <= fit.units.first_delivery),
-        silent=float(max(silent[-1] - np.median(silent[-PRIORS.recent_weeks :]), 0)),
+        silent=float(max(silent[-1] - np.median(silent[-PRIORS.recent_weeks :]), disrupted[-1])),
     )
 
 

@@ -90,26 +90,24 @@ def _look_up(table: Floats, score: Floats) -> Floats:
 def join_priors(level: Mixture, shares: tuple[Floats, Floats], completeness: Completeness) -> Prior:
     """Combines the priors of the level, the units' shares and completeness into one."""
     usual, (log_share, share_covariance) = level.weight @ level.mean, shares
-    lags = np.arange(len(usual))
-    shared, rest = (
-        np.sqrt(np.outer(part, part)) * completeness.correlation
-        for part in (completeness.common, 1 - completeness.common)
-    )
-    lasting = PRIORS.shock_persistence ** np.abs(np.subtract.outer(lags, lags))
-    shocks = [(0.0, 1 - sum(probability for _, probability in PRIORS.shocks)), *PRIORS.shocks]
+    correlation, (size, probability) = completeness.common + completeness.own, PRIORS.shock
     parts = [
         (
-            level.weight[part] * probability,
-            np.concatenate([level.mean[part] - usual, np.full(len(lags), -size)]),  # mostly to the slow side
-            _side_by_side(level.covariance[part], shared + size**2 * lasting),
+            level.weight[part] * weight,
+            np.concatenate(
+                [level.mean[part] - usual, np.full(len(usual), -shock)]
+            ),  # mostly to the slow side
+            _side_by_side(level.covariance[part], completeness.common + shock**2 * correlation),
         )
-        for (size, probability), part in product(shocks, range(len(level.weight)))
+        for (shock, weight), part in product(
+            [(0, 1 - probability), (size, probability)], range(len(level.weight))
+        )
     ]
     log_rate = np.add.outer(log_share, usual)
     return Prior(
         centre=np.stack([log_rate, np.zeros_like(log_rate)], axis=-1),
         common=Mixture(*map(np.array, zip(*parts, strict=True))),
-        own=np.array([_side_by_side(covariance, rest) for covariance in share_covariance]),
+        own=np.array([_side_by_side(covariance, completeness.own) for covariance in share_covariance]),
         logits=completeness.logits,
     )
 

@@ -7,10 +7,19 @@ import numpy as np
 from scipy.special import expit
 
 from sterbefall.arrays import Floats
+from sterbefall.nowcasting.auto.backlog import LostWork, at_age
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS
 from sterbefall.nowcasting.auto.units import Units
-from sterbefall.nowcasting.delays import by_time, fading_mean, fading_sum, shares, shrunken_ratios, smooth3
+from sterbefall.nowcasting.delays import (
+    by_time,
+    fading_mean,
+    fading_sum,
+    shares,
+    shrunken_ratios,
+    smooth3,
+    steps,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +67,15 @@ class Signals:
     values: Floats  # [time, lag, unit, signal]
     prior: Floats  # [signal]: the effects before any are learnt
     prior_precision: Floats  # [signal]: the precision of those
-    least: Floats  # [signal]: a closure cannot speed up its own week
-    change: Floats  # [time, lag, unit]: how far the last weeks' reporting was from the usual, squared
+    change: Floats  # [time, lag, unit]: how far the unit's reporting was from the usual, squared
+    upset: Floats  # [time, lag, unit]: likewise, for the work that all units have lately lost
 
 
-def read_signals(units: Units, ladder: Ladder, lost: Floats, open_weeks: int) -> Signals:
-    """Computes the predictors of completeness: recent speed, workload and closures.
-
-    `lost` is [time, cause]: the share of the week's work lost to Christmas, holidays and silent days.
-    """
-    # A pause and the catch-up after it say nothing about the speed of the other weeks.
-    disrupted = np.convolve(lost.max(axis=1) >= PRIORS.disrupted, np.ones(1 + PRIORS.aftermath))[
-        : len(lost), None
-    ]
-    regular = (units.gap == 0) & (np.roll(units.gap, 1, axis=0) == 0) & (disrupted == 0)
-    before, after = ladder.before * regular[:, None], ladder.after * regular[:, None]
+def read_signals(units: Units, ladder: Ladder, lost: LostWork, open_weeks: int) -> Signals:
+    """Computes the predictors of completeness: recent speed, workload, backlog and lost work."""
+    # A backlog and the catch-up after it say nothing about the speed of the other weeks.
+    lapse = np.maximum(np.maximum(units.behind, np.roll(units.behind, 1, axis=0)), lost.upset[:, None])
+    before, after = (side * (lapse < PRIORS.disrupted)[:, None] for side in steps(units.cumulative))
     size = np.maximum(ladder.final[-PRIORS.recent_weeks :].mean(axis=0), HALF)
     scale, own = _speeds(before, after, ladder.ratios, size, open_weeks)
     _, pooled = _speeds(
@@ -82,23 +85,26 @@ def read_signals(units: Units, ladder: Ladder, lost: Floats, open_weeks: int) ->
         size.sum(keepdims=True),
         open_weeks,
     )
-    closures = [
-        _closure(scale, cause, weeks_ago) for weeks_ago in range(1 + PRIORS.aftermath) for cause in lost.T
+    speeds = [*own, *pooled, _load(ladder.final, open_weeks)]
+    backlog, shared = _delayed(scale, units.backlog), np.median(units.backlog, axis=1)
+    delays = [
+        backlog,
+        *(_undone(scale, cause, 0) for cause in (lost.absent, lost.holidays, lost.christmas, lost.carried)),
+        # Offices may send new deaths first, and leave what a closure held up for later.
+        _undone(scale, lost.carried, 1),
+        *(_undone(scale, np.pad(lost.christmas, (ago, 0))[:-ago], ago) for ago in (1, 2)),
     ]
-    values = np.broadcast_arrays(*own, *pooled, _load(ladder.final, open_weeks), *closures)
-    prior = [
-        *[effect for _, effect in PRIORS.recent_ladders] * 2,
-        0,
-        *PRIORS.closure_effects,
-        *[0] * (lost.shape[1] * PRIORS.aftermath),
-    ]
-    prior_precision = np.array(
-        [PRIORS.signal_precision] * (len(values) - len(closures)) + [PRIORS.closure_precision] * len(closures)
+    prior = [*[effect for _, effect in PRIORS.recent_ladders] * 2, 0, *PRIORS.delay_effects, 0, 0]
+    return Signals(
+        scale=scale,
+        values=np.stack(np.broadcast_arrays(*speeds, *delays), axis=-1),
+        prior=np.array(prior),
+        prior_precision=np.repeat(
+            [PRIORS.speed_precision, PRIORS.delay_precision], [len(speeds), len(delays)]
+        ),
+        change=own[-1] ** 2 + pooled[-1] ** 2 + (backlog - _delayed(scale, shared[:, None])) ** 2,
+        upset=_undone(scale, np.maximum(lost.upset, shared).clip(max=1), 0) ** 2,
     )
-    least = np.full(len(values), -np.inf)
-    least[-len(closures) :][: lost.shape[1]] = 0
-    change = own[-1] ** 2 + pooled[-1] ** 2 + (PRIORS.closure_sd * np.min(closures, axis=0)) ** 2
-    return Signals(scale, np.stack(values, axis=-1), np.array(prior), prior_precision, least, change)
 
 
 def _speeds(
@@ -127,21 +133,31 @@ def _load(final: Floats, open_weeks: int) -> Floats:
     level = np.log(smooth3(final.sum(axis=1), 1 / 2) + PRIORS.load_deaths)
     return by_time(
         np.repeat(
-            (level - fading_mean(level, PRIORS.load_half_life))[:, None, None],
+            (level - fading_mean(level, PRIORS.recent_half_life))[:, None, None],
             open_weeks,
             axis=1,
         )
     )
 
 
-def _closure(scale: Scale, lost: Floats, weeks_ago: int) -> Floats:
-    """The score if that share of a week's work were left undone, and not made up."""
-    times = np.flatnonzero(lost[: len(lost) - weeks_ago])
-    then, hazard = (-np.log1p(-scale.usual[at].clip(0, 0.999)) for at in (times, times + weeks_ago))
-    undone = np.diff(then, axis=1, prepend=0) * lost[times, None, None]
-    later = np.pad(undone, ((0, 0), (weeks_ago, 0), (0, 0)))[:, : hazard.shape[1]]
-    hit, score = Scale(scale.usual[times + weeks_ago], scale.size), np.zeros_like(scale.usual)
-    score[times + weeks_ago] = hit.score(-np.expm1(later - hazard)) - hit.score(-np.expm1(-hazard))
+def _delayed(scale: Scale, weeks: Floats) -> Floats:
+    """The score if the work were so many weeks [time, unit] behind."""
+    weeks, score = np.broadcast_to(weeks, scale.usual[:, 0].shape), np.zeros_like(scale.usual)
+    times = np.flatnonzero(weeks.any(axis=1))
+    usual, lags = scale.usual[times], np.arange(scale.usual.shape[1])[:, None]
+    score[times] = Scale(usual, scale.size).score(at_age(usual, lags - weeks[times, None]))
+    return score
+
+
+def _undone(scale: Scale, lost: Floats, weeks_ago: int) -> Floats:
+    """The score if that share [time] of the work that was due so many weeks ago were still undone."""
+    score, times = np.zeros_like(scale.usual), np.flatnonzero(lost)
+    hit = Scale(scale.usual[times], scale.size)
+    hazard = -np.log1p(-hit.usual.clip(0, 0.999))
+    due = np.pad(np.diff(hazard, axis=1, prepend=0), ((0, 0), (weeks_ago, 0), (0, 0)))[:, : hazard.shape[1]]
+    score[times] = hit.score(-np.expm1(lost[times, None, None] * due - hazard)) - hit.score(
+        -np.expm1(-hazard)
+    )
     return score
 
 

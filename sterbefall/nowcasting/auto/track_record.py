@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from sterbefall.arrays import Floats
+from sterbefall.nowcasting.auto.ladder import prior_deaths
 from sterbefall.nowcasting.auto.priors import HALF, PRIORS, TINY
 from sterbefall.nowcasting.delays import by_time, fading_sum, shares, shrunken_ratios, smooth3, steps
 
@@ -64,17 +65,17 @@ class _Replay:
 def simple_forecast(reporting: Reporting, lags: int) -> Forecast:
     """Returns the ladders' mean, weighted by their recent errors, with the spread of those errors."""
     replay = _replay(reporting, lags + PRIORS.older_lags)
-    loss = replay.total(np.abs(replay.errors(replay.predicted)), PRIORS.score_half_life) + TINY
-    evidence = replay.total(1, PRIORS.score_half_life)
-    weight = softmax(-PRIORS.learning_rate * evidence * np.log(loss), axis=(0, 1))
+    loss = replay.total(np.abs(replay.errors(replay.predicted)), PRIORS.half_life) + TINY
+    evidence = replay.total(1, PRIORS.half_life)
+    weight = softmax(-evidence * np.log(loss), axis=(0, 1))
     predicted = (weight[:, :, None] * replay.predicted).sum(axis=(0, 1))
     missing, unit = (weight * replay.missing).sum(axis=(0, 1)), replay.unit[-1]
-    errors, half_life = replay.errors(predicted), PRIORS.error_half_life
+    errors, half_life = replay.errors(predicted), PRIORS.recent_half_life
     # The mean absolute error of a normal is sqrt(2 / π) of its standard deviation.
     variance = np.pi / 2 * replay.mean(np.abs(errors), half_life, PRIORS.first_error) ** 2
     beyond_chance = (variance - replay.mean(_chance(predicted, replay.unit), half_life)).clip(0)
     bias, surplus = (
-        replay.mean(each, PRIORS.bias_half_life) for each in (errors, replay.errors(replay.predicted[0, 0]))
+        replay.mean(each, PRIORS.short_half_life) for each in (errors, replay.errors(replay.predicted[0, 0]))
     )
     centre = np.arcsinh(missing / unit) + bias
     sd = np.sqrt(beyond_chance + _chance(missing, unit)).clip(max=PRIORS.largest_error)
@@ -104,7 +105,7 @@ def _replay(reporting: Reporting, lags: int) -> _Replay:
     return _Replay(
         predicted=level * (today - then)[:, None],
         observed=cumulative[week.clip(0), -1] - reported,
-        weight=judged * due.clip(max=1) * np.where(reporting.disrupted[time], PRIORS.disrupted_weight, 1),
+        weight=judged * due.clip(max=1) * ~reporting.disrupted[time],
         unit=PRIORS.error_unit[0] + PRIORS.error_unit[1] * usual,
         missing=(level * (1 - then)[:, None])[:, :, -1],
         share=then[0, -1].clip(0, 1),
@@ -113,15 +114,13 @@ def _replay(reporting: Reporting, lags: int) -> _Replay:
 
 def _shares(reporting: Reporting) -> Floats:
     """[ladder, time, delay]: the share that is in, by the usual ladder and then by ever more recent ones."""
-    irregular = reporting.disrupted | np.roll(reporting.disrupted, 1)  # with the catch-up
-    weight = np.where(irregular, PRIORS.disrupted_weight**2, 1)[:, None]
+    weight = ~(reporting.disrupted | np.roll(reporting.disrupted, 1))[:, None]  # nor the catch-up
     before, after = (side * weight for side in steps(reporting.cumulative))
 
     def growth(half_life: float, prior: Floats) -> Floats:
-        deaths = PRIORS.pooled_deaths + PRIORS.pooled_late / np.abs(prior).clip(PRIORS.least_growth)
         late, base = fading_sum(after - before, half_life), fading_sum(after, half_life)
         # The late share is 1 minus the development ratio, and is shrunk in the same way.
-        return shrunken_ratios(late, base.clip(0), prior, deaths)
+        return shrunken_ratios(late, base.clip(0), prior, prior_deaths(prior))
 
     usual = growth(PRIORS.half_life, 1 - reporting.ratios)
     ladders = np.array([usual, *(growth(half_life, usual) for half_life in PRIORS.simple_half_lives)])

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from sterbefall.arrays import Floats, Ints
-from sterbefall.nowcasting.auto.priors import PRIORS
+from sterbefall.nowcasting.auto.backlog import measure_backlog
+from sterbefall.nowcasting.auto.priors import PRIORS, YEAR
 from sterbefall.nowcasting.delays import by_time
 from sterbefall.nowcasting.deliveries.detect import STOPPED_AFTER, arrivals_of, first_delivery, gaps
-
-YEAR = 52  # weeks
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """Holds the counts and the delivery gaps of the units."""
+    """Holds the counts of the units, and how far each is behind the calendar."""
 
     cumulative: Floats  # [week, delay, unit]; never falls, and never exceeds today's count
     withdrawn: Floats  # [week, delay]: what was reported by then and has been withdrawn since
+    arrivals: Floats  # [time, unit]: the reports handled
     gap: Ints  # [time, unit]: weeks since the last delivery
+    backlog: Floats  # [time, unit]: weeks of work that a delivery left undone, beyond the usual
     first_delivery: int
 
     @property
@@ -27,9 +28,9 @@ class Units:
         return self.cumulative[:, -1]
 
     @property
-    def batching(self) -> Floats:
-        """Rates each unit from 0 (delivers weekly) to 1 (skips a third of the weeks or more)."""
-        return (PRIORS.batching * (self.gap[self.first_delivery :][-2 * YEAR :] > 0).mean(axis=0)).clip(max=1)
+    def behind(self) -> Floats:
+        """Returns the weeks [time, unit] by which work done trails the calendar: gap and backlog."""
+        return self.gap + np.take_along_axis(self.backlog, np.arange(len(self.gap))[:, None] - self.gap, 0)
 
 
 def make_units(counts: Ints) -> Units:
@@ -38,7 +39,9 @@ def make_units(counts: Ints) -> Units:
     capped = np.minimum(cumulative, cumulative[:, -1:])
     rising = np.maximum.accumulate(capped.clip(0), axis=1)
     arrivals = arrivals_of(counts)
-    return Units(rising, (cumulative - capped).sum(axis=2), gaps(arrivals), first_delivery(arrivals))
+    gap = gaps(arrivals)
+    backlog = measure_backlog(rising, gap)
+    return Units(rising, (cumulative - capped).sum(axis=2), arrivals, gap, backlog, first_delivery(arrivals))
 
 
 def still_reporting(counts: Ints) -> Ints:
