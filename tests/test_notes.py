@@ -17,7 +17,7 @@ from sterbefall.edition.masking import mask
 from sterbefall.edition.record import from_json, to_json
 from sterbefall.notes import Note, sentences
 from sterbefall.notes.wording import ENTRIES, PLACES, READERS, WORDS
-from sterbefall.nowcasting.auto import tail
+from sterbefall.nowcasting.auto.guards import tail_notes
 from tests.weekly.editions import simulated_edition
 
 PACKAGE = Path(sterbefall.__file__).parent
@@ -244,6 +244,5 @@ def test_advice_on_reading_options_can_be_left_out():
 
 
 @pytest.mark.parametrize(("share", "count"), [(0.00099, 0), (0.001, 1)])
-def test_a_negligible_assumed_tail_gets_no_note(monkeypatch, share, count):
-    monkeypatch.setattr(tail, "unseen_share", lambda _: share)
-    assert len(tail.tail_notes(SimpleNamespace(final=[0] * 20), 52)) == count
+def test_a_negligible_assumed_tail_gets_no_note(share, count):
+    assert len(tail_notes(SimpleNamespace(final=[0] * 20, unseen_share=share), 52)) == count

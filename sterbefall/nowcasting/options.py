@@ -36,7 +36,7 @@ class NowcastOptions:
     window: Annotated[int | None, "WEEKS", "Berlin method: fix the window."] = None
     offset: Annotated[int | None, "WEEKS", "Berlin method: fix the window's offset."] = None
     partial_week: Annotated[
-        bool, "", "Also use the unfinished week's reports, up to the day before the data date."
+        bool, "", "Also use the unfinished week's reports, up to the day before the as-of date."
     ] = False
     lags: Annotated[
         int | None, "N", "Estimate back to this lag, up to 26 weeks. Default: 10 weeks, or 28 days."

@@ -176,18 +176,18 @@ def test_a_tail_that_is_mostly_assumed_is_refused():
         sf.nowcast(simulate(weeks=25, mean_delay=120), as_of=monday(14))
 
 
-@pytest.mark.parametrize("limit", [{"most_rounds": 2}, {"incredible": 0.5}])
+@pytest.mark.parametrize("limit", [{"most_rounds": 2}, {"incredible": 0.5}, {"contradicted": 0.5}])
 def test_a_fit_that_does_not_settle_or_is_incredible_is_refused(register, limit):
     with constants(**limit), pytest.raises(sf.InputError, match="no credible estimate"):
         sf.nowcast(register, as_of=AS_OF)
 
 
-def test_reports_that_the_model_cannot_explain_are_refused():
+def test_deaths_that_stop_and_start_under_slow_reporting_are_followed():
     rows = simulate(
         338, weeks=40, deaths=60_000, districts=2, mean_delay=60, level=lambda week: np.sin(week / 4) > -0.3
     )
-    with pytest.raises(sf.InputError, match="no credible estimate"):
-        sf.nowcast(rows, as_of=monday(40), max_delay=26)
+    table = sf.nowcast(rows, as_of=monday(40), max_delay=26).table[:-1]
+    np.testing.assert_allclose(table.estimate, final_counts(rows, table, 26), rtol=0.1)
 
 
 def test_under_one_death_a_week():

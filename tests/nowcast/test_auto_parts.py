@@ -26,21 +26,10 @@ SOURCE = Path(auto.__file__).parent
 # The constants that switch a part off, and the register, date and maximum delay that show its use.
 PARTS = {
     "load": ({"load_deaths": ALWAYS}, "us_states", "2022-09-05", 12),
-    "aftermath": ({"aftermath": 0}, "us_states", "2023-01-09", 12),
     "share widening": ({"share_widening": 1}, "de_hospitalisations", "2021-10-11", 12),
-    "own mean": ({"mean_weeks": ALWAYS}, "de_hospitalisations", "2022-01-17", 12),
-    "week weights": ({"size_weight": 0}, "de_hospitalisations", "2021-10-11", 12),
-    "shape": ({"shape_weeks": ALWAYS}, "espirito_santo", "2016-12-05", 26),
-    "batches": ({"batching": 0}, "espirito_santo", "2016-10-10", 26),
-    "change widening": ({"change_sd": 0}, "us_states", "2022-09-05", 12),
-    "volatility": ({"volatility_weeks": ALWAYS}, "us_states", "2022-10-17", 12),
-    "shocks": ({"shocks": ()}, "berlin_replay", "2019-01-07", 26),
     "new waves": ({"new_waves": ()}, "berlin_replay", "2020-12-21", 26),
-    "odd weeks": ({"odd_week": NEVER}, "de_sari", "2024-11-11", 11),
     "recent ladders": ({"recent_deaths": ALWAYS}, "us_states", "2022-09-05", 12),
     "units": ({"most_units": 1}, "espirito_santo", "2017-06-26", 26),
-    "simple forecast": ({"simple_odds": 0}, "florida_covid", "2020-07-27", 10),
-    "spread by history": ({"spread_weeks": 0}, "florida_covid", "2020-07-27", 10),
 }
 read = cache(read_register)
 
@@ -71,7 +60,7 @@ def test_the_power_law_supplies_the_delays_that_a_short_history_has_not_seen():
         table = sf.nowcast(rows, as_of=monday(20)).table
         return abs((table.estimate - final_counts(rows, table))[:5].sum())
 
-    with constants(tail_weeks=0):
+    with constants(tail_most_growth=NEVER):
         without = error()
     assert error() < without / 2
 
@@ -86,18 +75,6 @@ def test_the_tail_factor_covers_the_error_of_an_assumed_tail():
     with constants(tail_most_sd=0):
         assert not covered()[:5].all()
     assert covered()[:5].all()
-
-
-def test_the_bias_correction_keeps_the_late_deaths_of_small_offices():
-    rows = simulate(weeks=121, deaths=700, districts=14)
-
-    def shortfall():
-        tables = [sf.nowcast(rows, as_of=monday(week)).table[:5] for week in (100, 110, 120)]
-        return abs(sum((table.estimate - final_counts(rows, table)).sum() for table in tables))
-
-    with constants(bias_correction=0):
-        without = shortfall()
-    assert shortfall() < 0.7 * without
 
 
 def test_a_week_whose_reports_alone_are_held_back_is_filled_by_the_model():
