@@ -14,6 +14,7 @@ from sterbefall.edition import gate
 from sterbefall.errors import HeldBackError, InputError
 from sterbefall.notes import Note, sentences
 from sterbefall.notes.wording import ENTRIES, Entry
+from sterbefall.nowcasting.calendar import days_lost, public_holidays
 from sterbefall.nowcasting.deliveries.findings import district_deliveries
 from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
@@ -230,6 +231,23 @@ def test_a_short_history_needs_three_pauses_for_a_habit(earlier, expected):
 def test_a_pause_longer_than_any_before_holds_back(district, length, expected):
     rows = deliveries(200, "B", silent=[*range(length), 15, 16, 22, 30, 38, 45])
     assert kinds(export_faults(rows + deliveries(301) * district, date(TUESDAY))) == expected
+
+
+@pytest.mark.parametrize(
+    ("before", "early_end", "expected"),
+    [(5, [4], ["stale-export"]), (6, [4], []), (6, [3, 4], ["stale-export"])],
+)
+def test_a_week_may_end_as_early_as_one_in_ten_has(before, early_end, expected):
+    """In so many weeks of the last year, none with a holiday, nothing came on Friday."""
+    holidays = public_holidays("DE")
+    plain = [
+        lag
+        for lag in range(1, 53)
+        if not days_lost(weeks.ISO_WEEKS, range(LAST - lag, LAST - lag + 1), holidays).any()
+    ]
+    absent = {day(lag, FRIDAY) for lag in plain[:before]} | {day(0, weekday) for weekday in early_end}
+    rows = [row for row in deliveries(201) if row[1] not in absent]
+    assert kinds(export_faults(rows, date(TUESDAY), holidays="DE")) == expected
 
 
 def test_a_thin_week_passes_where_whole_weeks_often_bring_nothing():

@@ -33,6 +33,7 @@ _RECENT = 10  # weeks for which an old gap is still worth a note
 _MADE_UP = 1 / 3  # of a gap's usual reports, within three weeks
 _WORTH_A_NOTE = 0.1  # of a usual week's reports
 _HOLIDAY = 0.28  # the most of a week's reports that one holiday explains
+_BEYOND_HABIT = 1.25  # times the usual shortfall, so that one of the same size passes
 _YEAR = 52  # weeks
 _CLOSED = 3  # weekdays between Christmas and New Year, from which a week may be one of closure
 
@@ -130,12 +131,15 @@ def _gap_note(triangle: Triangle, pause: _Pause) -> Note:
 def _partial_notes(
     triangle: Triangle, named: float, holidays: Container[dt.date], allowed_for: bool
 ) -> list[Note]:
-    """The newest week's lack beyond what holidays and the `named` share of silent districts explain."""
+    """The newest week's lack beyond what holidays, habit and the share of `named` districts explain."""
     found, periods, newest = shortfalls(triangle.daily), triangle.report_periods, triangle.last_week
     # Without --holidays, Easter and any one silent day may have been holidays.
     known = easter_days(weeks.to_date(triangle.last_report_day).year) if holidays == () else holidays
-    closed = days_lost(periods, range(newest, newest + 1), known).sum()
-    excused = (_HOLIDAY if holidays == () else _WORTH_A_NOTE) + _HOLIDAY * closed
+    lost = found.lost[-_YEAR - 1 :]
+    closed = days_lost(periods, range(newest + 1 - len(lost), newest + 1), known).sum(axis=1)
+    # What one in ten of the earlier weeks has lacked without a holiday is the register's habit.
+    habit = _BEYOND_HABIT * np.quantile((lost * (closed == 0))[:-1], 1 - RARE)
+    excused = max(_HOLIDAY if holidays == () else _WORTH_A_NOTE, habit) + _HOLIDAY * closed[-1]
     stale, absent = float(found.stale[-1]), float(found.absent[-1])
     week = _report_week(triangle, triangle.length - 1)
     facts = {"week": week, "allowed_for": allowed_for}
