@@ -88,6 +88,9 @@ class Reader:
         self._read_totals(name, record["reported"], record["mask_below"])
         for day, counts in record["earlier"].items():
             state = max((other for other in self.records if other[:10] == day and other < name), default=day)
+            theirs = self.records[state]["parameters"] if state in self.records else {}
+            if record["parameters"]["partial_week"] and not theirs.get("partial_week"):
+                state += ", with the reports of its own week"
             self._read_totals(state, counts, record["mask_below"])
         self.read_rows(name, [*record["table"], *record["older"], *record["groups"]])
 
