@@ -4,14 +4,17 @@ import json
 import re
 import shutil
 import tarfile
+import zipfile
 
+import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import sterbefall as sf
 from sterbefall.edition import accuracy
 from sterbefall.publication.weekly import files
-from tests.disclosure import released, scenarios
+from tests.disclosure import printed, released, scenarios
 from tests.disclosure.audit import audit
 from tests.disclosure.offices import START, Office, simulate, tuesday
 
@@ -109,19 +112,56 @@ def test_no_document_of_a_small_office_shows_a_small_count(town):
     assert audit(office.site) == []
 
 
+def plant_in_text(pattern):
+    def plant(file):
+        file.write_text(re.sub(pattern, r"\g<1>2", file.read_text("utf-8"), count=1), "utf-8")
+
+    return plant
+
+
+def plant_in_workbook(file):
+    book = openpyxl.load_workbook(file)
+    next(cell for row in book.worksheets[1] for cell in row if cell.value == "•").value = 2
+    book.save(file)
+
+
+def plant_in_word(file):
+    with zipfile.ZipFile(file) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    with zipfile.ZipFile(file, "w") as new:
+        for name, part in parts.items():
+            new.writestr(name, part.replace(">•<".encode(), b">2<"))
+
+
+def plant_in_path(file):
+    """Moves a point of the last line to the height of 2 deaths."""
+    drawing = file.read_text("utf-8")
+    path = re.findall(r'<g id="line2d_\d+">\s*<path d="(M(?:[^"]*L){5}[^"]*)"', drawing)[-1]
+    heights = np.array(re.findall(r"[\d.]+", path)[1::2], float)
+    (values,) = {tuple(line) for line, _ in printed.paths(drawing.encode()) if len(line) == len(heights)}
+    moved = re.sub(r"^(M \S+) \S+", rf"\1 {np.polyval(np.polyfit(values, heights, 1), 2)}", path)
+    file.write_text(drawing.replace(path, moved), "utf-8")
+
+
 @pytest.mark.parametrize(
-    ("name", "pattern", "planted"),
+    ("name", "plant"),
     [
-        ("weekly.html", r"(<td[^>]*>)•", r"\g<1>2"),
-        ("figure-g.csv", r"(-W17;[\d.]+;);", r"\g<1>2;"),
+        ("weekly.html", plant_in_text(r"(<td[^>]*>)•")),
+        ("figure-g.csv", plant_in_text(r"(-W\d\d;[\d.]+;)(?=;)")),
+        ("weekly.xlsx", plant_in_workbook),
+        ("weekly.docx", plant_in_word),
+        ("figure-a.svg", plant_in_path),
     ],
 )
-def test_the_audit_sees_a_count_that_is_planted_in_a_document(town, tmp_path, name, pattern, planted):
-    for each in ("weekly.json", name):
-        (tmp_path / tuesday(225)).mkdir(exist_ok=True)
-        file = shutil.copy(town[0].site / tuesday(225) / each, tmp_path / tuesday(225) / each)
-    file.write_text(re.sub(pattern, planted, file.read_text("utf-8"), count=1), "utf-8")
-    assert [one for one in audit(tmp_path) if f"{name}: 2 under" in one.where]
+def test_the_audit_sees_a_count_that_is_planted_in_a_document(town, tmp_path, name, plant):
+    edition = town[0].site / tuesday(225)
+    record = json.loads((edition / "weekly.json").read_bytes())
+    for file in (edition / name, *edition.glob("figure-*.csv")):
+        shutil.copy(file, tmp_path)
+    plant(tmp_path / name)
+    found = list(printed.small_numbers(tmp_path, {edition.name: record}))
+    assert found
+    assert all(re.match(rf"{name}: (2 under|a path through 2)", place) for place in found)
 
 
 def test_a_small_office_gets_its_groups_with_verdicts_and_without_dots(town):
