@@ -14,15 +14,26 @@ from sterbefall.edition import accuracy
 from sterbefall.files.writing.staging import write_all
 from sterbefall.publication.weekly import files
 from tests.disclosure.audit import audit
-from tests.disclosure.offices import Office, simulate, tuesday
+from tests.disclosure.offices import START, Office, simulate, tuesday
 
 FIRST = 38  # Blocks of 4 and of 13 weeks end just after this week.
+WEEK = pd.Timedelta(weeks=1)
 BY = ("sex", "age", "district")
 
 
 def ordinary(office, weeks):
     for week in weeks:
         office.publish(week)
+
+
+def dipping(office, weeks):
+    """For a whole block of 4 weeks there are only four men, who are reported one by one."""
+    deaths = office.deaths
+    men = deaths.index[(deaths["sex"] == "m") & ((deaths["death_date"] - START) // WEEK).between(32, 35)]
+    office.deaths = deaths.drop(men[4:])
+    for place, man in enumerate(men[:4]):
+        office.deaths.loc[man, "report_date"] = START + (weeks[0] - 2 + place) * WEEK
+    ordinary(office, weeks)
 
 
 def corrected(office, weeks):
@@ -68,7 +79,7 @@ def sweep(editions=6):
     files.render_edition, accuracy.SPAN = write_data_files, 2
     warnings.simplefilter("ignore")
     total = Counter()
-    cases = product((3, 5, 8, 15, 30, 60), (ordinary, corrected, raised, taken))
+    cases = product((3, 5, 8, 15, 30, 60), (dipping, corrected, raised, taken))
     for seed, (a_week, scenario) in enumerate(cases, start=100):
         with tempfile.TemporaryDirectory() as folder:
             site = run(scenario, Path(folder), a_week, seed, editions)

@@ -17,8 +17,7 @@ from sterbefall.publication.weekly import files
 from tests.disclosure import printed, released, scenarios
 from tests.disclosure.audit import audit
 from tests.disclosure.offices import START, Office, simulate, tuesday
-
-WEEK = pd.Timedelta(weeks=1)
+from tests.disclosure.scenarios import WEEK
 
 
 @pytest.fixture
@@ -61,6 +60,7 @@ def test_the_registers_that_leaked_no_longer_do(tmp_path, undrawn, case):
     [
         (scenarios.ordinary, 3, 2, ["age"]),
         (scenarios.corrected, 8, 3, ["sex"]),
+        (scenarios.dipping, 40, 3, ["sex"]),
         (scenarios.raised, 30, 3, ["sex"]),
         (scenarios.taken, 60, 2, ["district"]),
     ],

@@ -192,11 +192,11 @@ def published(week, last=None, usual=20, level=0.95):
 @pytest.mark.parametrize(
     ("usual", "then", "expected"),
     [
-        (99, [(12, 10)], [10, 10]),
-        (99, [(12, 11)], [12, 11]),
+        (99, [(16, 15)], [10, 10]),
+        (99, [(16, 16)], [16, 16]),
         (100, [(11, 10)], [11, 10]),
         (20, [(9, 10)], [10, 10]),
-        (20, [(11, 10), (12, 10), (12, 11)], [12, 11]),  # Single deaths add up from edition to edition.
+        (20, [(13, 12), (15, 15), (16, 16)], [16, 16]),  # Late deaths add up from edition to edition.
         (20, [(12, 8)], [10, 10]),
         (20, [(13, 7)], [13, 7]),  # So large a correction comes out.
     ],

@@ -14,6 +14,7 @@ import pandas as pd
 from sterbefall import weeks
 from sterbefall.edition.edition import Edition, Pooling
 from sterbefall.edition.excess import Excess, LeftOut
+from sterbefall.edition.masking.pooling import minimum_size
 from sterbefall.edition.masking.stand_ins import LARGE, YEAR, is_small, usual_size
 from sterbefall.edition.verdict import TOO_EARLY
 from sterbefall.notes import Note
@@ -159,13 +160,14 @@ def _carried_over(public: Edition, last: Edition | None) -> Edition:
     """Repeats the last edition's rows for each period that has gained too few deaths since.
 
     Otherwise the difference between the two editions would give the group of a death that was reported late.
+    A few deaths are often all of one group, so it takes as many as a published cell must have.
     """
     below, pooling = public.mask_below or LOWEST_THRESHOLD, dict[str, Pooling](public.pooling)
     periods, repeated = [], []
     for (column, label), rows in public.groups.groupby(["by", "iso_week"], sort=False):
         end, counted = public.last_week - rows["lag"].iloc[0], pooling[column].counted
         count = int(public.reported.loc[end - rows["weeks"].iloc[0] + 1 : end].sum())
-        if last and label in counted and abs(count - counted[label]) < below:
+        if last and label in counted and abs(count - counted[label]) < minimum_size(below):
             before = _rows_before(rows, last, public.level)
             # A correction that moves many deaths from one group to another must come out.
             if not (rows["estimate"] <= before["lower"] - below).any():
@@ -175,7 +177,7 @@ def _carried_over(public: Edition, last: Edition | None) -> Edition:
         periods.append(rows)
         newest = sorted({**counted, label: count}.items())[-YEAR:]
         pooling[column] = replace(pooling[column], counted=dict(newest))
-    facts = {"below": below, "periods": sorted(set(repeated))}
+    facts = {"minimum": minimum_size(below), "periods": sorted(set(repeated))}
     notes = [Note("groups-carried-over", facts, lags=())] if repeated else []
     groups = pd.concat(periods).sort_index()
     return replace(public, groups=groups, pooling=pooling, notes=(*public.notes, *notes))
