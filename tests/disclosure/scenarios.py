@@ -29,10 +29,10 @@ def ordinary(office, weeks):
 def dipping(office, weeks):
     """For a whole block of 4 weeks there are only four men, who are reported one by one."""
     deaths = office.deaths
-    men = deaths.index[(deaths["sex"] == "m") & ((deaths["death_date"] - START) // WEEK).between(32, 35)]
+    men = deaths.index[(deaths["sex"] == "m") & ((deaths["death_date"] - START) // WEEK).between(31, 34)]
     office.deaths = deaths.drop(men[4:])
     for place, man in enumerate(men[:4]):
-        office.deaths.loc[man, "report_date"] = START + (weeks[0] - 2 + place) * WEEK
+        office.deaths.loc[man, "report_date"] = START + (weeks[0] - 1 + place) * WEEK
     ordinary(office, weeks)
 
 

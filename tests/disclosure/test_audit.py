@@ -60,7 +60,7 @@ def test_the_registers_that_leaked_no_longer_do(tmp_path, undrawn, case):
     [
         (scenarios.ordinary, 3, 2, ["age"]),
         (scenarios.corrected, 8, 3, ["sex"]),
-        (scenarios.dipping, 40, 3, ["sex"]),
+        (scenarios.dipping, 15, 3, ["sex"]),
         (scenarios.raised, 30, 3, ["sex"]),
         (scenarios.taken, 60, 2, ["district"]),
     ],
