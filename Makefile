@@ -7,7 +7,7 @@ AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninterac
 # The extra whose rpy2 fits the installed R, if there is one.
 R_EXTRA = $$(Rscript -e 'cat(if (getRversion() >= "4.6") ",r46" else ",r")' 2> /dev/null)
 
-.PHONY: demo test lint check-wheel r r-sources
+.PHONY: demo test lint docs docs-output check-wheel r r-sources
 
 demo: .venv/installed
 	rm -rf demo
@@ -27,6 +27,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A broken link or anchor is a warning, and so fails the build.
+docs: .venv/installed-docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees --fresh-env . build/docs
+	@echo "Open build/docs/index.html"
+
+docs-output: .venv/installed
+	$(BIN)/python docs/generate.py
 
 r-sources: .venv/installed
 	$(BIN)/python r/tools/generate.py
@@ -49,6 +58,11 @@ $(BIN)/python:
 	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed | r
+.venv/installed-docs: .venv/installed
+	$(BIN)/python $(INSTALL) --editable ".[docs]"
+	touch $@
+
+# After installed-docs, so that no two runs of pip write to the environment at once.
+.venv/installed-dev: .venv/installed-docs | r
 	$(BIN)/python $(INSTALL) --editable ".[dev$(R_EXTRA)]"
 	touch $@

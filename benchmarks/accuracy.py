@@ -1,4 +1,4 @@
-"""The accuracy table of docs/auto.md: back-tests of the default method, beside other packages' nowcasts.
+"""The accuracy table of docs/validation.md: back-tests of the default method, beside other packages' nowcasts.
 
     python benchmarks/accuracy.py REFERENCE [CASE ...]
 

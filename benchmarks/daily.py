@@ -1,4 +1,4 @@
-"""The tables of docs/daily.md: the gain from the unfinished week, daily estimates, and the hub's task.
+"""The tables of docs/validation.md: the gain from the unfinished week, daily estimates, and the hub's task.
 
     python benchmarks/daily.py REFERENCE partial|days|hub [CASE ...]
 

@@ -1,4 +1,4 @@
-"""The indicator figures of docs/heat.md: the error of the week just ended, with an indicator and with noise.
+"""The indicator figures of docs/validation.md: the error of the week just ended, with an indicator and with noise.
 
     python benchmarks/indicator.py REGISTER INDICATOR --from DATE --to DATE [--max-delay 26] [--seeds 2]
 

@@ -1,6 +1,6 @@
 """Back-tests the band of `trend` on real deaths: how often does it hold values that it has not seen?
 
-python benchmarks/trend.py ../shared/data
+python benchmarks/trend.py REFERENCE/data
 """
 
 import sys

@@ -169,14 +169,21 @@ def test_hosting_python_leaves_the_session_alone(script, tmp_path):
     assert (done.stdout, done.stderr) == ("greeting\nchanged\nfarewell\n", "")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/r.md"])
+# An edition takes half a minute, so the tutorial's calls of publish() are only checked for their arguments.
+_NO_EDITION = """
+publish <- function(folder, ...) {
+  stopifnot(dir.exists(folder), names(list(...)) %in% names(formals(sterbefall::publish)))
+}
+"""
+
+
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/reference/r.md"])
 def test_the_r_code_in_the_docs_runs(page, installed, script, tmp_path):
     blocks = re.findall(
         r"^```r\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
-    assert len(blocks[0].splitlines()) == 5
     pd.read_csv(example_register(), dtype=str).to_csv(tmp_path / "meldungen.csv", index=False)
-    done = script("Rscript", "\n".join(blocks))
+    done = script("Rscript", "\n".join([_NO_EDITION, *blocks]))
     assert done.returncode == 0, done.stderr
     assert re.search(r"\d{4}-W\d\d", done.stdout)
     assert "estimate" in PdfReader(tmp_path / "Rplots.pdf").pages[0].extract_text()

@@ -1,1 +1,1 @@
-"""Adds what is known sooner than the deaths: temperature and indicators. See docs/heat.md."""
+"""Adds what is known sooner than the deaths: temperature and indicators. See docs/methods/heat.md."""

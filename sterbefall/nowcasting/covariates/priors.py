@@ -1,4 +1,4 @@
-"""Lists the covariates' statistical constants. "Tuned" means on Berlin's deaths (docs/heat.md)."""
+"""Lists the covariates' statistical constants. "Tuned" means on Berlin's deaths (docs/methods/heat.md)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Makes daily estimates by sharing the weekly draws of `auto` out over days. See docs/daily.md.
+"""Makes daily estimates by sharing the weekly draws of `auto` out over days. See docs/methods/daily.md.
 
 Finished weeks give their own days. The days of the unfinished week come from a second estimate, whose
 weeks end on the day before the as-of date.
