@@ -1,4 +1,4 @@
-"""The accuracy table of docs/validation.md: back-tests of the default method, beside other packages' nowcasts.
+"""Back-tests the default method beside other packages' nowcasts, for docs/validation.md.
 
     python benchmarks/accuracy.py REFERENCE [CASE ...]
 

@@ -1,4 +1,4 @@
-"""The indicator figures of docs/validation.md: the error of the week just ended, with an indicator and with noise.
+"""Measures the error of the week just ended with an indicator and with noise, for docs/validation.md.
 
     python benchmarks/indicator.py REGISTER INDICATOR --from DATE --to DATE [--max-delay 26] [--seeds 2]
 

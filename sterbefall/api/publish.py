@@ -48,7 +48,7 @@ def publish(
 ) -> Report:
     """Add this week's edition to a project's archive, unless the gate holds it back with a HeldBackError.
 
-    The usual way is `draft`, and then `approve`, which raises that error if the draft is out of date.
+    The usual way is `draft`, and then `approve`, which raises a HeldBackError if the draft is out of date.
     No edition is ever changed. Other figures for the same as-of date become a correction beside it.
     """
     project = read_project(as_path(folder, "DIR"))

@@ -1,7 +1,7 @@
 """Estimates the deaths of an ordinary week by a regression that waves and abnormal quarters do not bend.
 
 log(mean) = trend + season + lasting shifts + a level that wanders. Around that mean a count varies by Poisson
-noise and by a relative `spread`, which neighbouring weeks partly share. docs/methods/expected.md gives the reasons.
+noise and by a relative `spread`, which neighbouring weeks partly share. See docs/methods/expected.md.
 """
 
 from collections.abc import Sequence
