@@ -100,7 +100,7 @@ def _code(column: str, members: list[str]) -> str:
 
 def blocks(length: int, last_week: int) -> list[range]:
     """Returns the newest complete blocks of the ISO year, oldest first. Week 53 joins the last block."""
-    found = []
+    found: list[range] = []
     for year in (year_of(last_week) - 1, year_of(last_week)):
         starts = [weeks.iso_week(year, number) for number in range(1, YEAR, length)]
         found += map(range, starts, [*starts[1:], weeks.iso_week(year + 1, 1)])
