@@ -7,7 +7,7 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module, metadata
@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 from sterbefall.errors import SterbefallError
-from sterbefall.rsession.gil import LockedLibrary
 
 _INSTALL = (
     "Install R (on Debian: apt install r-base-core r-base-dev libtirpc-dev), and then the extra r: "
@@ -25,6 +24,8 @@ _INSTALL = (
 # R 4.6 hides C functions that the older rpy2 calls, and the newer one calls some that came with R 4.5.
 _OLDER_RPY2 = "rpy2==3.6.6 rpy2-rinterface==3.6.5"
 _NEWER_RPY2 = '"rpy2>=3.6.7"'
+# The functions through which rpy2 evaluates, with the number of their arguments, all pointers.
+_EVALUATING = {"R_tryEval": 3, "R_tryCatchError": 4, "Rf_eval": 2}
 
 
 def require_r() -> None:
@@ -115,11 +116,35 @@ def join(rinterface: Any) -> None:
     variables with those of a fresh Rscript, and end R when Python ends.
     """
     openrlib = rinterface.openrlib
-    openrlib.rlib = LockedLibrary(openrlib.rlib, openrlib.ffi)
+    openrlib.rlib = _LockedLibrary(openrlib.rlib, openrlib.ffi)
     with python_interrupts():
         rinterface.embedded._setinitialized()
         rinterface._rinterface._register_external_symbols()
         rinterface._post_initr_setup()
+
+
+class _LockedLibrary:
+    """Stands in for rpy2's `rlib`, and keeps Python's interpreter lock while R evaluates, by way of ctypes.
+
+    rpy2 calls R through cffi, which releases the lock. R may run finalizers in any evaluation, and those of
+    reticulate 1.28 free Python objects without taking the lock, which ends the process.
+    """
+
+    def __init__(self, library: Any, ffi: Any) -> None:
+        self._library = library
+        for name, count in _EVALUATING.items():
+            setattr(self, name, _locked(ffi, ffi.addressof(library, name), count))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._library, name)
+
+
+def _locked(ffi: Any, function: Any, count: int) -> Callable[..., Any]:
+    def address(pointer: Any) -> int:
+        return int(ffi.cast("uintptr_t", pointer))
+
+    call = ctypes.PYFUNCTYPE(ctypes.c_void_p, *[ctypes.c_void_p] * count)(address(function))
+    return lambda *pointers: ffi.cast("SEXP", call(*map(address, pointers)) or 0)
 
 
 @contextmanager
