@@ -10,7 +10,8 @@ import pandas as pd
 
 from sterbefall.api.options import options_of
 from sterbefall.errors import HeldBackError, InputError, SterbefallError, SterbefallWarning
-from sterbefall.rbridge import results, values
+from sterbefall.rbridge import results
+from sterbefall.rbridge.arguments import arguments_from_r
 from sterbefall.rbridge.calls import call
 from sterbefall.rbridge.wording import in_r_words
 from sterbefall.rsession import outbound
@@ -34,7 +35,7 @@ def answer() -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SterbefallWarning)
         outcome = _attempt(
-            lambda: results.to_r(call(function, options, values.arguments_from_r(arguments)), for_r),
+            lambda: results.to_r(call(function, options, arguments_from_r(arguments)), for_r),
             for_r,
         )
     outcome["warnings"] = outbound.strings(for_r(warning.message) for warning in caught)
@@ -47,7 +48,7 @@ def _attempt(work: Callable[[], Any], for_r: Callable[[object], str]) -> dict[st
     try:
         return {"value": work()}
     except KeyboardInterrupt:
-        return {"interrupted": values.value_to_r(True)}
+        return {"interrupted": results.value_to_r(True)}
     except Exception as error:
         message = error if isinstance(error, SterbefallError) else f"{type(error).__name__}: {error}"
         return {

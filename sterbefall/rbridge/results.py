@@ -4,8 +4,10 @@ R must be running before this module is imported.
 """
 
 import json
+import os
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from itertools import count
 from typing import Any
 
@@ -15,7 +17,6 @@ from rpy2 import rinterface as ri
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError, SterbefallWarning
 from sterbefall.nowcasting.berlin.as_json import to_document
-from sterbefall.rbridge.values import is_data, value_to_r
 from sterbefall.rsession import outbound
 
 VERSION = 2  # of what R keeps. The results of version 1 had only their fields and summary.
@@ -25,9 +26,10 @@ def to_r(result: Any, for_r: Callable[[object], str]) -> Any:
     """Converts what a command returned. `for_r` puts a message into the words of R."""
     if not isinstance(result, Result):
         return value_to_r(result)
-    public = {name: getattr(result, name) for name in dir(result) if not name.startswith("_")}
+    names = sorted(field.name for field in fields(result) if not field.name.startswith("_"))
+    public = {name: getattr(result, name) for name in names}
     public["notes"] = [for_r(note) for note in result.notes]
-    fields = {name: _field(name, value) for name, value in public.items() if is_data(value)}
+    converted = {name: _field(name, value) for name, value in public.items()}
     kept = {"version": VERSION, "summary": for_r(result.summary()), "figure": _figure(result, for_r)}
     if hasattr(result, "total"):
         kept["totals"] = _totals(result.total, for_r)
@@ -36,8 +38,21 @@ def to_r(result: Any, for_r: Callable[[object], str]) -> Any:
     if hasattr(result, "_parameters"):
         kept["parameters"] = json.dumps(to_document(result._parameters))
     return ri.baseenv["structure"](
-        outbound.named_list(fields), **{name: value_to_r(part) for name, part in kept.items()}
+        outbound.named_list(converted), **{name: value_to_r(part) for name, part in kept.items()}
     )
+
+
+def value_to_r(value: Any) -> Any:
+    """Converts a table, a single value, a sequence of single values, or a mapping of all these to R."""
+    if value is None:
+        return ri.NULL
+    if isinstance(value, pd.DataFrame):
+        return outbound.frame_to_r(value)
+    if isinstance(value, Mapping):
+        return outbound.named_list({str(name): value_to_r(item) for name, item in value.items()})
+    items = value if isinstance(value, list | tuple) else [value]
+    plain = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
+    return outbound.column_to_r(pd.Series(plain, dtype=object))
 
 
 def _figure(result: Result, for_r: Callable[[object], str]) -> dict[str, Any] | str:

@@ -1,20 +1,14 @@
-"""Converts arguments from R, and plain values to R. R must be running before this module is imported."""
+"""Converts the arguments of an R call to Python. R must be running before this module is imported."""
 
-import datetime as dt
 import json
 import keyword
-import os
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from rpy2 import rinterface as ri
 
 from sterbefall.errors import InputError
-from sterbefall.rsession import inbound, outbound
-
-_SCALARS = (str, bool, int, float, np.generic, dt.date, os.PathLike)
+from sterbefall.rsession import inbound
 
 
 def arguments_from_r(arguments: Any) -> dict[str, Any]:
@@ -72,30 +66,3 @@ def _plain(item: Any) -> Any:
         return item.date().isoformat()
     # In R, 10 is a double.
     return int(item) if isinstance(item, float) and item.is_integer() else item
-
-
-def value_to_r(value: Any) -> Any:
-    """Converts a scalar, a table, or a collection of these to R."""
-    if value is None:
-        return ri.NULL
-    if isinstance(value, pd.DataFrame):
-        return outbound.frame_to_r(value)
-    if isinstance(value, pd.Series):
-        return value_to_r(value.to_dict())
-    if isinstance(value, Mapping):
-        return outbound.named_list({str(name): value_to_r(item) for name, item in value.items()})
-    if isinstance(value, _SCALARS):
-        return value_to_r([value])
-    if not all(isinstance(item, _SCALARS) for item in value):
-        return ri.ListSexpVector([value_to_r(item) for item in value])
-    plain = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in value]
-    return outbound.column_to_r(pd.Series(plain, dtype=object))
-
-
-def is_data(value: Any) -> bool:
-    """Says whether `value_to_r` can convert a value."""
-    if isinstance(value, Mapping):
-        return all(map(is_data, value.values()))
-    if isinstance(value, list | tuple):
-        return all(map(is_data, value))
-    return value is None or isinstance(value, (*_SCALARS, pd.DataFrame, pd.Series))
