@@ -1,27 +1,31 @@
-"""The content of reports/epidemic.qmd."""
+"""Chooses the content of reports/epidemic.qmd. The words are in de.toml."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sterbefall.epidemiology import figures, results, wording
+from sterbefall.epidemiology import figures, results
+from sterbefall.epidemiology.model.assumptions import STRICTEST
 from sterbefall.epidemiology.model.observations import ALL_AGES, TOTAL
 from sterbefall.epidemiology.model.projection import QUANTITIES, Projection
 from sterbefall.language import Language
 from sterbefall.notes import Note, sentences
+from sterbefall.publication import wording
 from sterbefall.publication.drawing import picture
 from sterbefall.publication.html_table import aligned, to_html
 from sterbefall.publication.render.content import Content, Picture
 from sterbefall.version import __version__
 
+GERMAN = wording.GERMAN.with_sentences(Path(__file__).with_name("de.toml"))
 _HIGHEST = 10  # regions in the table
 
 
 def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> Content:
     """Returns the texts, figures and tables of the epidemic document, which is in German."""
-    fit, language = projection.fit, wording.GERMAN
+    fit, language = projection.fit, GERMAN
     names = [language.term("epidemic.scenario-name", scenario.name) for scenario in fit.settings.scenarios]
     notices = sentences(notes, language.code, "first-page")
     return Content(
@@ -29,7 +33,7 @@ def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> C
         subtitle=language.say("epidemic.subtitle", day=projection.days[-2]),
         as_of=fit.as_of,
         simulated=simulated,
-        texts={**wording.texts(projection, names, language), "notices": notices, "version": __version__},
+        texts={**_texts(projection, names, language), "notices": notices, "version": __version__},
         figures=_figures(projection, names, simulated, language),
         tables={
             "scenarios": _scenario_table(projection, names, language),
@@ -47,6 +51,53 @@ def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> C
             "simulated": simulated,
         },
     )
+
+
+def _texts(projection: Projection, names: Sequence[str], language: Language) -> dict[str, str | list[str]]:
+    """Returns the document's texts under the names that the template asks for."""
+    fit, say = projection.fit, language.say
+    country, first = fit.outlook.country, projection.days[-8]
+    cases = results.weekly(projection)[:, 0, QUANTITIES.index("cases"), -1]
+    estimate, lower, upper = (_rough(value, language) for value in cases)
+    recent = fit.cases[:, -7:].sum()
+    return {
+        "headline": say(
+            "epidemic.headline", day=first, estimate=estimate, lower=lower, upper=upper, cases=recent
+        ),
+        "last-week": say("epidemic.last-week", first=first, last=projection.days[-2]),
+        "r": language.number(np.exp(country.log_r[-1]), 2),
+        "r-date": language.date(fit.days[len(country.log_r) - 1]),
+        "distance": say("epidemic.distance", days=fit.settings.reproduction.distance),
+        "case-delay": say("epidemic.case-delay", days=fit.settings.reporting.case_delay),
+        "under-reporting": language.number(fit.factor[fit.cases.shape[1] - 1], 1),
+        "index": language.number(results.history_table(fit)["measures"].iloc[-1], 2),
+        "effect": language.percent(np.expm1(country.model.effect / 10)),
+        "regions": say("epidemic.regions", count=len(fit.past)),
+        "scenarios": [f"{name}: {_assumption(projection, at, language)}" for at, name in enumerate(names)],
+    }
+
+
+def _rough(value: float, language: Language) -> str:
+    """Writes three significant digits, since more would claim a precision that no scenario has."""
+    return language.number(float(f"{value:.3g}"))
+
+
+def _assumption(projection: Projection, position: int, language: Language) -> str:
+    if position == 0:
+        return language.say("epidemic.assumption.base")
+    fit, scenario = projection.fit, projection.fit.settings.scenarios[position]
+    day = fit.as_of if scenario.start is None else scenario.start
+    if scenario.like is not None:
+        key = "epidemic.assumption.strictest" if scenario.like == STRICTEST else "epidemic.assumption.like"
+        said = language.say(key, day=day, state=scenario.like)
+    elif scenario.index is not None:
+        said = language.say("epidemic.assumption.index", day=day, index=scenario.index)
+    else:
+        key = "epidemic.assumption.rises" if scenario.change > 0 else "epidemic.assumption.falls"
+        said = language.say(key, day=day, change=abs(scenario.change))
+    if np.allclose(fit.index[position], fit.index[0]):
+        return language.say("epidemic.assumption.no-effect", assumption=said)
+    return said
 
 
 def _figures(
@@ -71,8 +122,8 @@ def _figures(
 def _scenario_table(projection: Projection, names: list[str], language: Language) -> str:
     last_week, cells = results.weekly(projection)[..., -1], {language.say("epidemic.scenario"): names}
     for quantity, name in language.terms("epidemic.quantity").items():
-        cells[wording.marked(name, quantity, projection, language)] = [
-            "{} ({}–{})".format(*(wording.rough(value, language) for value in values))
+        cells[figures.marked(name, quantity, projection, language)] = [
+            "{} ({}–{})".format(*(_rough(value, language) for value in values))
             for values in last_week[:, :, QUANTITIES.index(quantity)].T
         ]
     return to_html(aligned(cells, left=1), "scenarios", language)

@@ -12,7 +12,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from sterbefall import weeks
 from sterbefall.arrays import Floats, Ints
-from sterbefall.epidemiology import wording
 from sterbefall.epidemiology.model.observations import Regions
 from sterbefall.epidemiology.model.projection import FLOWS, QUANTITIES, Projection
 from sterbefall.epidemiology.model.reproduction import running_sums
@@ -203,7 +202,7 @@ def care(figure: Figure, language: Language, projection: Projection, names: Sequ
         _finish(
             axes,
             language,
-            wording.marked(title, quantity, projection, language),
+            marked(title, quantity, projection, language),
             projection.fit.as_of,
             3,
         )
@@ -252,7 +251,7 @@ def stages(figure: Figure, language: Language, projection: Projection) -> None:
             "edgecolor": colour,
             "linewidth": 0.6,
         }
-        text = wording.stage(stage, getattr(projection.fit.settings.stages, stage, None), language)
+        text = _stage_label(stage, getattr(projection.fit.settings.stages, stage, None), language)
         boxes[stage] = axes.text(x, y, text, ha="center", va="center", bbox=box, fontsize=6 if narrow else 7)
     steps = [step for path in PATHS for step in pairwise(("susceptible", *path))]
     for start, end in dict.fromkeys([*steps, ("immune", "susceptible")]):
@@ -264,3 +263,14 @@ def stages(figure: Figure, language: Language, projection: Projection) -> None:
     axes.set_axis_off()
     if narrow:
         figure.set_figheight(4.2)
+
+
+def marked(name: str, quantity: str, projection: Projection, language: Language) -> str:
+    """Marks the name of a quantity that rests on assumed shares alone."""
+    return language.say("epidemic.assumed", name=name) if quantity in projection.assumed else name
+
+
+def _stage_label(name: str, days: int | None, language: Language) -> str:
+    """Names a stage of the disease, with its duration if it has one."""
+    word = language.term("epidemic.stage", name)
+    return word if days is None else language.say("epidemic.timed-stage", name=word, days=days)

@@ -12,8 +12,8 @@ from quarto.quarto import path as quarto_path
 
 import sterbefall as sf
 from sterbefall.epidemiology import figures
+from sterbefall.epidemiology.content import GERMAN
 from sterbefall.epidemiology.inputs import EXAMPLE
-from sterbefall.epidemiology.wording import GERMAN
 from sterbefall.publication.drawing import drawn
 
 

@@ -8,7 +8,7 @@ from string import Formatter
 import pytest
 
 import sterbefall
-from sterbefall.epidemiology.wording import GERMAN  # the publication's sentences and the epidemic's
+from sterbefall.epidemiology.content import GERMAN  # the publication's sentences and the epidemic's
 from sterbefall.language import TERMINAL, Language
 from sterbefall.language.formats import Formats
 from sterbefall.nowcasting.methods import METHODS
