@@ -12,7 +12,6 @@ import numpy as np
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.epidemiology.model import seir
-from sterbefall.epidemiology.model.blend import Blend
 from sterbefall.epidemiology.model.cases import without_weekdays
 from sterbefall.epidemiology.model.chain import Fit
 from sterbefall.epidemiology.model.observations import Series
@@ -86,12 +85,15 @@ def _width(said: Floats, observed: Floats, scale: Floats | float = 1.0) -> float
     return float(errors[int(np.ceil(LEVEL * (len(errors) + 1) - 1e-9)) - 1])
 
 
-def blend_widths(blend: Blend, ahead: Ints, at_week_end: bool) -> Floats | None:
-    """(day,) for these days after the last observed one. Beds are judged on each week's last day."""
+def blend_widths(forecasts: Floats, outcomes: Floats, ahead: Ints, at_week_end: bool) -> Floats | None:
+    """Returns the widths (day,) for these days after the last observed one.
+
+    `forecasts` and `outcomes` are (origin, week). Beds are judged on each week's last day.
+    """
     weekly = []
-    for week in range(blend.said.shape[1]):
-        said, came = (part[week + 1 :, week] for part in (blend.said, blend.came))
-        scale = (_noise(said) / _noise(blend.said[0, week])).clip(1)
+    for week in range(forecasts.shape[1]):
+        said, came = (part[week + 1 :, week] for part in (forecasts, outcomes))
+        scale = (noise(said) / noise(forecasts[0, week])).clip(1)
         year, quarter = (_width(said[:n], came[:n], scale[:n]) for n in (JUDGED_WEEKS, _QUARTER))
         weekly.append(np.fmax(year, quarter))
     ahead = ahead - 3 * at_week_end
@@ -103,19 +105,14 @@ def blend_widths(blend: Blend, ahead: Ints, at_week_end: bool) -> Floats | None:
 def share_widths(cases: Floats, ahead: Ints) -> Floats | None:
     """(day,): how far the regions' shares of the cases (region, day) have strayed in so many days.
 
-    The unit is the `_noise` of a region's weekly count.
+    The unit is the `noise` of a region's weekly count.
     """
     by_week = cases[:, cases.shape[1] % 7 :].reshape(len(cases), -1, 7).sum(axis=2)
     totals, weekly = by_week.sum(axis=0), []
     for gap in range(1, min(int(ahead.max()) // 7 + 2, by_week.shape[1])):
         said = (by_week[:, :-gap] * totals[gap:] / np.maximum(totals[:-gap], 1))[:, -PAST_WEEKS:]
-        weekly.append(_width(said, by_week[:, gap:][:, -PAST_WEEKS:], _noise(said)))
+        weekly.append(_width(said, by_week[:, gap:][:, -PAST_WEEKS:], noise(said)))
     return _by_day(np.array(weekly), ahead)
-
-
-def share_width(shares: Floats, weekly_count: Floats) -> Floats:
-    """(region, day), from `share_widths`."""
-    return shares * _noise(weekly_count)
 
 
 def ratio_widths(comparison: Comparison, days: Ints) -> Floats | None:
@@ -123,11 +120,11 @@ def ratio_widths(comparison: Comparison, days: Ints) -> Floats | None:
     ahead = np.maximum(days - comparison.last_day - 1, 0)
     gaps = range(1, int(ahead.max()) // 7 + 2)
     pairs = map(comparison.past_forecasts, gaps)
-    now = _noise(comparison.ratio() @ comparison.exposed[:, -1])
-    return _by_day(np.array([_width(said, observed, _noise(said) / now) for said, observed in pairs]), ahead)
+    now = noise(comparison.ratio() @ comparison.exposed[:, -1])
+    return _by_day(np.array([_width(said, observed, noise(said) / now) for said, observed in pairs]), ahead)
 
 
-def _noise(count: Floats) -> Floats:
+def noise(count: Floats) -> Floats:
     """The size of a log error: small counts miss by more, and must not set the bounds of large ones."""
     return np.sqrt(_TYPICAL_DRIFT**2 + 1 / (count + 1))
 

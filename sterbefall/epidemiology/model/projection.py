@@ -117,7 +117,7 @@ def _bounded(counts: Floats, width: Floats | None, shares: Floats, quantity: str
     span = 7 if quantity in FLOWS else 1
     # Only the cases are known by region, so only they are certain there on past days.
     shares = shares * (width > 0) if quantity in ("infections", "cases") else shares
-    own = calibration.share_width(shares, span * uniform_filter1d(estimate, span))
+    own = shares * calibration.noise(span * uniform_filter1d(estimate, span))
     # The country and a region's share of it err independently.
     regions = _stretched(estimate, np.hypot(width, own), people)
     country = _stretched(estimate.sum(axis=0, keepdims=True), width, people.sum())
