@@ -98,13 +98,15 @@ def trend(
     series, remarks = _series(data, time, value, reading)
     length = PER_YEAR[series.unit] if period is None else whole_number(period, "period", 1, _MOST_STEPS)
     smoothed, *others = (_smooth(series, method, one, window, weights, length) for one in alphas)
-    continued = additive.forecast(series, smoothed.trend, length, ahead, judgement) if ahead else None
+    continued, on_band = (
+        additive.forecast(series, smoothed.trend, length, ahead, judgement) if ahead else (None, ())
+    )
     columns = {"time": to_times(series.steps, series.unit), "value": series.values, "trend": smoothed.trend}
     result = TrendResult(
         pd.DataFrame(columns | {f"trend_{other.alpha:g}": other.trend for other in others}),
-        notes.announce([*remarks, *_unsmoothed(smoothed, alpha), *(continued.notes if continued else ())]),
+        notes.announce([*remarks, *_unsmoothed(smoothed, alpha), *on_band]),
         smoothed.alpha,
-        _forecast_table(continued, series) if continued else None,
+        continued,
         series,
         smoothed.description,
     )
@@ -201,16 +203,3 @@ def _numbers(given: Numbers, name: str) -> Floats:
     if not np.isfinite(numbers).all():
         raise InputError(f"{name} is {given!r}. Give numbers with commas between them, such as 0.5,1,0.5.")
     return numbers
-
-
-def _forecast_table(continued: additive.Forecast, series: Series) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "time": np.tile(to_times(continued.steps, series.unit), 2),
-            "continuation": np.repeat(["high", "low"], len(continued.steps)),
-            "trend": np.concatenate([continued.high, continued.low]),
-            "cycle": np.tile(continued.cycle, 2),
-        }
-    )
-    estimate, band = table["trend"] + table["cycle"], np.tile(continued.band, 2)
-    return table.assign(estimate=estimate, lower=estimate - band, upper=estimate + band)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.errors import InputError
 from sterbefall.notes import Note
-from sterbefall.smoothing.time_series import Series, cycle_of, cycle_of_others, phases, rounds
+from sterbefall.smoothing.time_series import Series, cycle_of, cycle_of_others, phases, rounds, to_times
 
 SHARE = 0.8
 _FEWEST_ERRORS = 4  # the largest of 4 holds the next in 4 of 5 cases
@@ -23,17 +24,10 @@ class Judgement:
     band: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    steps: Ints
-    high: Floats
-    low: Floats
-    cycle: Floats
-    band: Floats
-    notes: tuple[Note, ...]
-
-
-def forecast(series: Series, trend: Floats, period: int, ahead: int, given: Judgement) -> Forecast:
+def forecast(
+    series: Series, trend: Floats, period: int, ahead: int, given: Judgement
+) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """Continues the series by `ahead` steps, as a table with a row per continuation and step."""
     steps = series.steps[-1] + 1 + np.arange(ahead)
     known = np.flatnonzero(~np.isnan(trend))
     reach = steps - series.steps[known[-1]]  # a moving average ends before the series does
@@ -51,10 +45,20 @@ def forecast(series: Series, trend: Floats, period: int, ahead: int, given: Judg
     _require_rounds(distance, phase, period)
     usual = cycle_of(distance, phase, period)[phases(steps, series.unit, period)]
     cycle = usual if given.cycle is None else given.cycle
-    if given.band is not None:
-        return Forecast(steps, high, low, cycle, np.full(ahead, given.band), ())
-    adjusted = series.values - cycle_of_others(distance, phase, period)
-    return Forecast(steps, high, low, cycle, *_band(adjusted, trend, slopes, reach))
+    if given.band is None:
+        adjusted = series.values - cycle_of_others(distance, phase, period)
+        band, notes = _band(adjusted, trend, slopes, reach)
+    else:
+        band, notes = np.full(ahead, given.band), ()
+    times = to_times(steps, series.unit)
+    parts = [_rows(times, "high", high, cycle, band), _rows(times, "low", low, cycle, band)]
+    return pd.concat(parts, ignore_index=True), notes
+
+
+def _rows(times: np.ndarray, name: str, trend: Floats, cycle: Floats, band: Floats) -> pd.DataFrame:
+    table = pd.DataFrame({"time": times, "continuation": name, "trend": trend, "cycle": cycle})
+    estimate = trend + cycle
+    return table.assign(estimate=estimate, lower=estimate - band, upper=estimate + band)
 
 
 def _slopes(past: Floats, stretch: int) -> Floats:
@@ -89,6 +93,5 @@ def _band(adjusted: Floats, trend: Floats, slopes: Floats, reach: Ints) -> tuple
             # Of n errors, the k-th smallest holds the next one with a probability of k / (n + 1).
             band[step] = np.quantile(errors, min(SHARE * (1 + 1 / len(changes)), 1), method="inverted_cdf")
             tested += len(changes) >= _FEWEST_ERRORS
-    return np.maximum.accumulate(band), (Note("narrow-band", {"steps": tested + 1}),) if tested < len(
-        reach
-    ) else ()
+    notes = (Note("narrow-band", {"steps": tested + 1}),) if tested < len(reach) else ()
+    return np.maximum.accumulate(band), notes
