@@ -29,7 +29,7 @@ class SterbefallWarning(UserWarning):
 class RefusedError(InputError):
     """The data allow no estimate for this date, though they may for another.
 
-    `kind` is short-history, few-deliveries, slow-reporting or not-credible.
+    `kind` is short-history, few-deliveries, slow-reporting, not-credible or no-such-lag.
     """
 
     def __init__(self, message: str, kind: str = "short-history") -> None:

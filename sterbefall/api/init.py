@@ -1,15 +1,15 @@
 """`init` starts a project."""
 
 import os
-import shutil
 from pathlib import Path
 from typing import Annotated, Any
 
 from sterbefall.api import options
-from sterbefall.errors import InputError, SterbefallError
+from sterbefall.errors import InputError
 from sterbefall.files.example import example_register, example_temperature
 from sterbefall.files.options import Data, PathLike, parse_options
 from sterbefall.files.register.reader import group_columns, read_register
+from sterbefall.files.writing import staging
 from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.notes import announce
 from sterbefall.nowcasting.options import NowcastOptions, take
@@ -56,13 +56,7 @@ def init(
         lines["nowcast"] = {"holidays": nowcast.holidays}
     found = ", ".join(group_columns(paths, **keywords))
     text = project_text(lines, f"The register has: {found}." if found else "")
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-        for copy in copies:
-            shutil.copyfile(copy, target / copy.name)
-        (target / FILE_NAME).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise SterbefallError(f"Could not write to {target}: {error.strerror}.") from None
+    staging.write_all(target, {**staging.copies(copies), FILE_NAME: staging.content(text.encode())})
     return target / FILE_NAME
 
 

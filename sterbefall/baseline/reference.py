@@ -1,17 +1,17 @@
 """Reads and writes lists of years, aligns earlier years with this one, and computes population weights."""
 
-import datetime as dt
 import re
 from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.baseline.ages import ALL, OPEN, Band
 from sterbefall.baseline.deaths import NO_REGION, Population, days_of
 from sterbefall.errors import InputError
-from sterbefall.weeks import to_date, to_day, weeks_of_year
+from sterbefall.weeks import to_days, weeks_of_year
 
 FEWEST_YEARS = 3  # a line through two years cannot be checked against a third
 MOST_UNKNOWN_DAYS = 28
@@ -56,14 +56,9 @@ def name_years(years: Iterable[int], dash: str = "-") -> str:
 def same_dates(year: int, earlier: int) -> Ints:
     """Returns the days [week, day] of an earlier year that bear the dates of this year's ISO weeks."""
     days = days_of(np.array(weeks_of_year(year)))
-    return np.array([[to_day(_years_back(to_date(day), year - earlier)) for day in week] for week in days])
-
-
-def _years_back(date: dt.date, years: int) -> dt.date:
-    try:
-        return date.replace(year=date.year - years)
-    except ValueError:
-        return date.replace(year=date.year - years, day=28)
+    dates = pd.DatetimeIndex(days.ravel().astype("datetime64[D]"))
+    # An offset in years takes 29 February to the 28th.
+    return to_days(dates - pd.DateOffset(years=year - earlier)).reshape(days.shape)
 
 
 def same_numbers(year: int, earlier: int) -> Ints:

@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import distributions
 from pathlib import Path
 
 from sterbefall.nowcasting.cache import Cache
@@ -37,12 +37,5 @@ def _seal(content: bytes) -> bytes:
     The source counts, since a mended estimator need not come with a new version number.
     """
     code = b"".join(source.read_bytes() for source in sorted(_PACKAGE.rglob("*.py")))
-    libraries = " ".join(map(_installed_version, _LIBRARIES)).encode()
+    libraries = " ".join(found.version for name in _LIBRARIES for found in distributions(name=name)).encode()
     return hashlib.sha256(code + libraries + content).hexdigest().encode()
-
-
-def _installed_version(library: str) -> str:
-    try:
-        return version(library)
-    except PackageNotFoundError:  # scikit-learn is optional
-        return "absent"
