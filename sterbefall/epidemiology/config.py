@@ -13,7 +13,7 @@ from sterbefall import weeks
 from sterbefall.epidemiology.model import assumptions as model
 from sterbefall.errors import InputError
 from sterbefall.files.options import PathLike
-from sterbefall.files.toml import read_toml
+from sterbefall.files.toml import check_version, read_toml
 
 _VERSION = 1
 _SECTIONS = {
@@ -62,11 +62,7 @@ def _load(path: PathLike) -> dict[str, Any]:
     if not isinstance(path, str | os.PathLike):
         raise InputError("config must be the path of a TOML file.")
     given = read_toml(Path(path), "config file")
-    if (version := given.get("version", _VERSION)) != _VERSION:
-        raise InputError(
-            f"The config file {path} has version {version!r}, but this sterbefall reads version {_VERSION}. "
-            "Update sterbefall."
-        )
+    check_version(given.get("version", _VERSION), _VERSION, Path(path))
     return given
 
 

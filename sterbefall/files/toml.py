@@ -24,6 +24,16 @@ def read_toml(path: Path, what: str) -> dict[str, Any]:
         raise InputError(f"{path} is no valid {what}: {error}. Put text in quotes, and {_QUOTES}.") from None
 
 
+def check_version(stated: object, known: int, path: Path) -> None:
+    """Refuses a file that is of a later release than this one, or does not state the version `known`."""
+    if isinstance(stated, int) and stated > known:
+        raise InputError(
+            f"{path} has version {stated}, but this sterbefall reads {known}. Update sterbefall."
+        )
+    if stated != known:
+        raise InputError(f"{path} does not state its version. Begin it with the line: version = {known}")
+
+
 def path_in(file: Path, key: str, value: str) -> Path:
     r"""A path that `file` gives, from its folder. In double quotes, the \n of \neu is a line break."""
     if re.search(r"[\x00-\x1f]", value):

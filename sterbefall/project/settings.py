@@ -13,7 +13,7 @@ from sterbefall.edition.masking import LOWEST_THRESHOLD
 from sterbefall.errors import InputError, whole_number
 from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.options import ReadOptions
-from sterbefall.files.toml import path_in, read_toml
+from sterbefall.files.toml import check_version, path_in, read_toml
 from sterbefall.nowcasting.options import PUBLISHED, NowcastOptions, take
 from sterbefall.project.pipeline import EditionOptions
 from sterbefall.publication.render.imprint import Imprint, imprint_from
@@ -92,7 +92,7 @@ def read_project(folder: Path) -> Project:
             f"There is no {FILE_NAME} in {folder}. Make one with: sterbefall init DIR --register FILE"
         )
     tables, stored = read_toml(file, "project file"), file.read_bytes()
-    _check_version(tables.pop("version", None), file)
+    check_version(tables.pop("version", None), VERSION, file)
     _check_keys(tables, file)
     values = {
         table: {key: _value(file, key, value, kinds[key]) for key, value in tables.get(table, {}).items()}
@@ -114,15 +114,6 @@ def read_project(folder: Path) -> Project:
     imprint = imprint_from(tables.get("imprint", {}), file)
     sha256 = hashlib.sha256(stored + repr(imprint.logo).encode()).hexdigest()
     return Project(folder, options, imprint, sha256, **output)
-
-
-def _check_version(version: object, file: Path) -> None:
-    if type(version) is int and version > VERSION:
-        raise InputError(
-            f"{file} has version {version}, but this sterbefall reads {VERSION}. Update sterbefall."
-        )
-    if version != VERSION:
-        raise InputError(f"{file} does not state its version. Begin it with the line: version = {VERSION}")
 
 
 def _check_keys(tables: Mapping[str, Any], file: Path) -> None:

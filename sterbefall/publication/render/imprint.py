@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sterbefall.errors import InputError
-from sterbefall.files.toml import path_in, read_toml
+from sterbefall.files.toml import check_version, path_in, read_toml
 
 VERSION = 1
 FILE_NAME = "settings.toml"
@@ -38,7 +38,7 @@ class Imprint:
 
 def read_settings(path: Path) -> Imprint:
     values = read_toml(path, "settings file")
-    _check_version(values.pop("version", None), path)
+    check_version(values.pop("version", None), VERSION, path)
     return imprint_from(values, path)
 
 
@@ -51,15 +51,6 @@ def imprint_from(given: Mapping[str, Any], path: Path) -> Imprint:
         _check_entry(key, value, path)
     logo = values.pop("logo", "")
     return Imprint(**values, logo=_read_logo(path_in(path, "logo", logo)) if logo else None)
-
-
-def _check_version(version: object, path: Path) -> None:
-    if isinstance(version, int) and version > VERSION:
-        raise InputError(
-            f"{path} has version {version}, but this sterbefall reads {VERSION}. Update sterbefall."
-        )
-    if version != VERSION:
-        raise InputError(f"{path} does not state its version. Begin it with the line: version = {VERSION}")
 
 
 def _check_entry(key: str, value: object, path: Path) -> None:
