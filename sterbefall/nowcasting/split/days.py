@@ -6,7 +6,7 @@ weeks end on the day before the as-of date.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,14 +25,6 @@ _HISTORY = 78  # weeks from which the delays and the pattern of weekdays are lea
 _SUNDAY = 6
 _ROUNDS = 20  # iterations of proportional fitting
 _UP_TO_DATE = ("hot-days", "covariate-ends")  # the notes that must cover the unfinished week too
-
-
-@dataclass(frozen=True, eq=False)
-class _Shared:
-    """The last axis is the total, followed by the groups."""
-
-    draws: Ints  # [draw, week's lag, day of the week, series]
-    point: Floats  # [week's lag, day of the week, series]
 
 
 def daily_estimates(
@@ -54,17 +46,15 @@ def daily_estimates(
     if options.sum > 1:  # in one piece, so that sums over the default days are those of their draws
         usual, default_lag = needed, int(finished.lags[-1])
     usual_groups = {name: part.up_to(default_lag) for name, part in groups[0].items()}
-    draws, point = _by_lag(
-        _share_out(register, options, finished.up_to(default_lag), usual_groups, names, usual)
-    )
+    draws, point = _share_out(register, options, finished.up_to(default_lag), usual_groups, names, usual)
     if needed > usual:
-        all_draws, all_points = _by_lag(_share_out(register, options, finished, groups[0], names, needed))
+        all_draws, all_points = _share_out(register, options, finished, groups[0], names, needed)
         draws, point = (
             np.hstack([draws, all_draws[:, 7 * usual :]]),
             np.vstack([point, all_points[7 * usual :]]),
         )
     if extra:
-        new_draws, new_point = _by_lag(_share_out(register, options, totals[1], groups[1], names, 2))
+        new_draws, new_point = _share_out(register, options, totals[1], groups[1], names, 2)
         # Both have an estimate of the last finished week, by which their draws are paired.
         order = paired(draws[:, :7, 0].sum(axis=1), new_draws[:, extra : extra + 7, 0].sum(axis=1))
         draws, point = np.hstack([new_draws[order, :extra], draws]), np.vstack([new_point[:extra], point])
@@ -91,11 +81,10 @@ def _weeks_needed(options: NowcastOptions, finished: Estimate) -> int:
     return min(max(math.ceil(days / 7), 1), len(finished.lags))
 
 
-def _by_lag(shared: _Shared) -> tuple[Ints, Floats]:
-    """[draw, day's lag, series] and [day's lag, series]"""
-    series = shared.point.shape[-1]
-    draws = shared.draws[:, :, ::-1].reshape(len(shared.draws), -1, series)
-    return draws, shared.point[:, ::-1].reshape(-1, series)
+def _by_lag(draws: Ints, point: Floats) -> tuple[Ints, Floats]:
+    """Joins the axes [week's lag, day of the week] of both arrays into one, the day's lag."""
+    series = point.shape[-1]
+    return draws[:, :, ::-1].reshape(len(draws), -1, series), point[:, ::-1].reshape(-1, series)
 
 
 def _on_days(note: Note, extra: int) -> Note:
@@ -113,7 +102,12 @@ def _share_out(
     groups: Mapping[str, Estimate],
     names: list[str],
     lags: int,
-) -> _Shared:
+) -> tuple[Ints, Floats]:
+    """Shares the newest `lags` weeks out over their days.
+
+    Returns draws [draw, day's lag, series] and points [day's lag, series]. The total is the first series,
+    and the groups follow.
+    """
     triangle = total.triangle
     length = min(triangle.length, _HISTORY)
     calendar = _calendar(register, triangle, length, options)
@@ -121,7 +115,7 @@ def _share_out(
     draws = _week_to_days(total, by_day(register, triangle, length)[..., 0], calendar, lags, rng)
     point = np.array([matching_points(draws[:, lag], total.point[lag]) for lag in range(lags)])
     if not names:
-        return _Shared(draws[..., None], point[..., None])
+        return _by_lag(draws[..., None], point[..., None])
     counts = by_day(register.by_group(), triangle, length, names)
     parts, weekly = np.zeros((*draws.shape, len(names)), np.int64), np.zeros((lags, len(names)))
     for position, name in enumerate(names):
@@ -130,7 +124,7 @@ def _share_out(
             weekly[:, position] = groups[name].point[:lags]
     parts = _moved_to_fit(parts, draws, counts.sum(axis=1)[::-1][:lags], rng)
     points = np.array([_group_points(parts[:, lag], point[lag], weekly[lag]) for lag in range(lags)])
-    return _Shared(np.concatenate([draws[..., None], parts], axis=-1), np.dstack([point, points]))
+    return _by_lag(np.concatenate([draws[..., None], parts], axis=-1), np.dstack([point, points]))
 
 
 def _calendar(register: Register, triangle: Triangle, length: int, options: NowcastOptions) -> Calendar:
