@@ -16,7 +16,7 @@ from sterbefall.files.writing import staging
 from sterbefall.files.writing.output import as_path, check_folder
 from sterbefall.notes import Note, announce
 from sterbefall.project import drafts, site
-from sterbefall.project.pipeline import late_notes, write_edition
+from sterbefall.project.pipeline import write_edition
 from sterbefall.project.proposal import Proposal, Request, propose
 from sterbefall.project.settings import Project, read_project
 from sterbefall.publication.render.renderer import prepare
@@ -136,7 +136,7 @@ def _new_edition(project: Project, request: Request, is_draft: bool, is_resumed:
             outcome = f"Published {project.site / name}"
             notes += on_access + [Note("published-despite", {"note": fault.text}) for fault in edition.forced]
     result = _result(edition, notes, files, outcome, proposal)
-    return replace(result, notes=result.notes + late_notes(renderer), engine=renderer.engine.name)
+    return replace(result, notes=result.notes + renderer.engine.late_notes, engine=renderer.engine.name)
 
 
 def _review(project: Project, proposal: Proposal, name: str | None = None, notes: Sequence[Note] = ()) -> str:

@@ -24,7 +24,6 @@ from sterbefall.project.pipeline import (
     FILES,
     EditionOptions,
     compute_edition,
-    late_notes,
     read_inputs,
     write_edition,
 )
@@ -112,4 +111,4 @@ def report(
     public = mask(edition)
     notes += announce([*nowcaster.options.notes, *public.notes])
     files = write_edition(public, replace(renderer, inputs=(inputs, nowcaster.register.origin.paths)), german)
-    return Report(edition.own_table, notes + late_notes(renderer), files, renderer.engine.name, public)
+    return Report(edition.own_table, notes + renderer.engine.late_notes, files, renderer.engine.name, public)

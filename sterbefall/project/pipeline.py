@@ -166,9 +166,3 @@ def write_edition(edition: Edition, renderer: Renderer, german: bool) -> tuple[P
         groups = edition.groups.assign(simulated=True) if edition.simulated else edition.groups
         data_files[_GROUPS] = partial(write_table, groups, german=german)
     return render_edition(edition, renderer, data_files)
-
-
-def late_notes(renderer: Renderer) -> tuple[str, ...]:
-    """Returns the notes that arose during the render, such as a fallback to the other engine."""
-    notes: tuple[Note, ...] = renderer.engine.late_notes
-    return tuple(note.text for note in notes)

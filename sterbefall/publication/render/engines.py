@@ -63,7 +63,7 @@ class Engine:
 
     program: Quarto | Embedded
     fallback: Quarto | Embedded | None = None
-    late_notes: tuple[Note, ...] = ()  # says so, once the fallback has taken over
+    late_notes: tuple[str, ...] = ()  # says so, once the fallback has taken over
 
     @property
     def name(self) -> str:
@@ -81,8 +81,9 @@ class Engine:
                 _render_with(self.program, document)
             except SterbefallError as error:
                 raise SterbefallError(f"{failure}\nThe engine {self.name} failed too. {error}") from None
-            self.late_notes = (Note("second-engine", {"engine": self.name, "message": str(failure)}),)
-            announce(self.late_notes)
+            self.late_notes = announce(
+                [Note("second-engine", {"engine": self.name, "message": str(failure)})]
+            )
 
 
 def _render_with(program: Quarto | Embedded, document: Path) -> None:
