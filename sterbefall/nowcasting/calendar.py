@@ -43,13 +43,18 @@ def easter_days(year: int) -> list[dt.date]:
 
 
 def days_lost(periods: weeks.Periods, span: range, holidays: Container[dt.date]) -> Floats:
-    """Counts lost weekdays as [week, cause]: 24 December to 1 January, and other public holidays."""
+    """Counts the lost weekdays as [week, cause]."""
+    return closed_days(periods, span, holidays).sum(axis=1)
+
+
+def closed_days(periods: weeks.Periods, span: range, holidays: Container[dt.date]) -> Floats:
+    """Marks lost weekdays as [week, day, cause]: 24 December to 1 January, and other public holidays."""
     days = np.arange(periods.start(span.start), periods.start(span.stop))
     dates = days.astype("datetime64[D]")
     closed = (dates + 8).astype("datetime64[Y]") != (dates - 1).astype("datetime64[Y]")
     public = np.array([date in holidays for date in dates.tolist()])
     lost = np.array([closed, public & ~closed], float) * (weeks.weekday_of(days) < WORKING_DAYS)
-    return lost.T.reshape(len(span), -1, 2).sum(axis=1)
+    return lost.T.reshape(len(span), -1, 2)
 
 
 def calendar_notes(region: str | None) -> list[Note]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.nowcasting.auto.priors import PRIORS, TINY, YEAR
+from sterbefall.nowcasting.calendar import WORKING_DAYS
 from sterbefall.nowcasting.delays import by_time, fading_mean, fading_sum
 from sterbefall.nowcasting.deliveries.detect import RARE, SILENT_SHARE, arrivals_of, first_delivery, gaps
 
@@ -91,6 +92,7 @@ class LostWork:
     absent: Floats  # on silent days, in a week with a delivery
     christmas: Floats
     holidays: Floats
+    backlog: Floats  # that of the median unit
     behind: Floats  # the weeks by which the register as a whole trails the calendar
     upset: Floats  # the most that was lost in this week or the last ones, where that is rare
 
@@ -98,7 +100,7 @@ class LostWork:
 def lost_work(arrivals: Floats, gap: Ints, backlog: Floats, closed: Floats, absent: Floats) -> LostWork:
     """Sorts out the causes of lost work. The first three arrays are [time, unit].
 
-    `closed` is [time, cause]: the share of the working days in the Christmas period and in holidays.
+    `closed` is [time, cause]: the work lost in the Christmas period and on holidays.
     """
     time, pause = np.arange(len(gap)), gap.min(axis=1)
     started = time > first_delivery(arrivals)
@@ -108,10 +110,25 @@ def lost_work(arrivals: Floats, gap: Ints, backlog: Floats, closed: Floats, abse
     carried = rare * _not_made_up(arrivals.sum(axis=1), silent)
     explained = np.maximum.accumulate([np.median(backlog, axis=1), carried, absent, *closed.T])
     behind = pause + explained[2, time - pause]
-    lost = np.maximum(rare * np.diff(behind, prepend=0), PRIORS.christmas_upset * closed[:, 0])
+    lost = np.maximum(rare * np.diff(behind, prepend=0), closed[:, 0])
     lately = sliding_window_view(np.pad(lost * started, (PRIORS.aftermath, 0)), PRIORS.aftermath + 1)
     carried, absent, christmas, holidays = np.diff(explained, axis=0)
-    return LostWork(carried, absent, christmas, holidays, behind, lately.max(axis=1).clip(0, 1))
+    return LostWork(carried, absent, christmas, holidays, explained[0], behind, lately.max(axis=1).clip(0, 1))
+
+
+def closed_work(daily: Ints, closed: Floats) -> Floats:
+    """Returns the share of a week's work [time, cause] that the Christmas period and holidays have taken.
+
+    Some offices work on through Christmas and others close, so there the reports [time, day] are counted.
+    """
+    came, weeks = np.abs(daily), int(PRIORS.recent_half_life)
+    usual = np.median(sliding_window_view(np.pad(came, ((weeks, 0), (0, 0)))[:-1], weeks, axis=0), axis=2)
+    # A weekly delivery that has moved to another day is not lost.
+    lacking = ((usual - came) * ((closed[..., 0] > 0) | (usual == 0))).sum(axis=1) * closed[..., 0].any(
+        axis=1
+    )
+    christmas = (lacking / usual.sum(axis=1).clip(1)).clip(0, 1)
+    return np.column_stack([christmas, closed[..., 1].sum(axis=1) / WORKING_DAYS])
 
 
 def _not_made_up(handled: Floats, silent: Floats) -> Floats:

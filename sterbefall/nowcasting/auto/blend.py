@@ -12,16 +12,19 @@ from sterbefall.nowcasting.auto.track_record import Forecast
 _DECILE = 0.9  # standard deviations are read off the 80% interval, which no stray draw moves
 
 
-def blend(growth: Ints, simple: Forecast, history: int, rng: np.random.Generator) -> Ints:
+def blend(growth: Ints, simple: Forecast, history: int, upset: float, rng: np.random.Generator) -> Ints:
     """Returns the quantile average of the model's draws and the simple forecast, as [draw, lag].
 
-    `growth` is [draw, lag]: the deaths that the model adds to those reported. `history` is in weeks.
+    `growth` is [draw, lag]: the deaths that the model adds to those reported. `history` is in weeks,
+    and `upset` is the share of a week's work that has lately been lost. Few weeks and an upset widen the result.
     """
     # Spreading each count over its unit interval breaks the ties, and rounding undoes it.
     model = np.arcsinh((growth + rng.uniform(-1 / 2, 1 / 2, growth.shape)) / simple.unit)
     order = np.argsort(model, axis=0)
     joined = np.empty_like(model)
-    np.put_along_axis(joined, order, _join(np.take_along_axis(model, order, 0), simple, history), axis=0)
+    np.put_along_axis(
+        joined, order, _join(np.take_along_axis(model, order, 0), simple, history, upset), axis=0
+    )
     # Only the model knows whether this register takes deaths back.
     fewest = growth.min(axis=0).clip(max=0)
     return np.maximum(np.round(simple.unit * np.sinh(joined)).astype(np.int64), fewest)
@@ -34,7 +37,7 @@ def simple_weight(sd: Floats, simple: Forecast, history: int) -> Floats:
     return odds / (1 + odds) * np.sqrt(simple.share)
 
 
-def _join(ordered: Floats, simple: Forecast, history: int) -> Floats:
+def _join(ordered: Floats, simple: Forecast, history: int, upset: float) -> Floats:
     """Both arrays are [rank, lag], on the simple forecast's scale."""
     low, centre, high = (ordered[int(level * len(ordered))] for level in (1 - _DECILE, 1 / 2, _DECILE))
     sd = (high - low) / (2 * ndtri(_DECILE))
@@ -43,7 +46,7 @@ def _join(ordered: Floats, simple: Forecast, history: int) -> Floats:
     mixed = (1 - weight) * (ordered - centre) + weight * errors
     # As in a mixture, their disagreement adds to the variance.
     widening = np.sqrt(1 + weight * (1 - weight) * (apart / ((1 - weight) * sd + weight * simple.sd)) ** 2)
-    spread = PRIORS.spread * np.sqrt(1 + PRIORS.unproven_weeks / history)
+    spread = PRIORS.spread * np.sqrt(1 + PRIORS.unproven_weeks / history + upset)
     joined = centre + weight * apart + mixed * widening * spread
     # On a log scale, a widened tail can run far beyond all that either of the two holds possible.
     return np.minimum(joined, np.maximum(ordered[-1], simple.centre + errors[-1]))

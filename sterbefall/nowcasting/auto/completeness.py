@@ -55,7 +55,8 @@ def learn_completeness(units: Units, ladder: Ladder, signals: Signals, max_delay
     past, share = whole.fading(PRIORS.half_life), ladder.share[: whole.score.shape[1]]
     # A score's effect on the count, so that large units and half-complete weeks matter most.
     importance = np.sqrt(signals.scale.size * share * (1 - share) + TINY)
-    fitted = signals.values @ _effects(whole, signals, importance)
+    effects = _effects(whole, signals, importance)
+    fitted = signals.values @ effects
     mean = past.mean(past.score - fitted)
     residual = past.score - fitted - mean
     # Ordinary weeks show the usual variance, and the others how much an upset adds to it.
@@ -63,6 +64,8 @@ def learn_completeness(units: Units, ladder: Ladder, signals: Signals, max_delay
     variance, noise = _variances(calm, residual)
     variance = variance * _volatility(calm.fading(PRIORS.recent_half_life), residual, variance, noise)
     upset = _upset_variance(whole, residual, signals.upset, importance) * signals.upset
+    # Few closures have been seen, and no two are alike, so what is allowed for them is itself in doubt.
+    upset += (PRIORS.change_sd * signals.values @ (effects * signals.is_closure)) ** 2
 
     def at_last_delivery(values: Floats) -> Floats:
         return values[len(values) - 1 - units.gap[-1], :, np.arange(values.shape[2])].T

@@ -8,6 +8,7 @@ from sterbefall.arrays import Floats
 from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
 from sterbefall.notes.wording import SMALLEST_SHARE
+from sterbefall.nowcasting.auto.backlog import LostWork
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.posterior import Posterior
 from sterbefall.nowcasting.auto.priors import PRIORS, YEAR
@@ -72,10 +73,10 @@ def overdue_notes(triangle: Triangle, overdue: Floats, usual: Floats) -> list[No
     return [Note("overdue-reports", {"weeks": labels}, lags)] if lags else []
 
 
-def slower_notes(triangle: Triangle, simple: Forecast) -> list[Note]:
+def slower_notes(triangle: Triangle, simple: Forecast, lost: LostWork) -> list[Note]:
     """Returns a note if reporting has slowed at several lags, within weeks or over months."""
     # Within weeks: late reports have outrun the usual ladder, and by more than its usual errors.
-    sudden = simple.surplus > np.maximum(PRIORS.slower, simple.sd * np.sqrt(2 / np.pi))
+    sudden = simple.surplus > np.maximum(PRIORS.slower, PRIORS.slower_sds * simple.sd)
     # Over months: by the last quarter's reports, far more is missing than by those of the two years before.
     cumulative, quarter = triangle.cumulative.astype(float), PRIORS.open_weeks
     now = ladder_shares(cumulative, quarter)[-1]
@@ -83,8 +84,10 @@ def slower_notes(triangle: Triangle, simple: Forecast) -> list[Note]:
     lasting = (1 - now > np.exp(PRIORS.slower) * (1 - before)) & (before - now > PRIORS.overdue_share)
     lasting &= triangle.length >= 2 * quarter + triangle.max_delay
     lasting = np.pad(lasting, (0, len(sudden)))[: len(sudden)]
-    # In a gap or a closure, which have notes of their own, the ladders have no say.
-    lags, labels = _open_weeks(triangle, (sudden | lasting) & simple.share.any())
+    # A backlog holds up the newest weeks. Silent days have a note of their own.
+    queued = np.arange(len(sudden)) < (lost.backlog[-1] > 0) * (lost.backlog[-1] + PRIORS.slower_lags)
+    open_for_work = lost.behind[-1] < lost.backlog[-1] + PRIORS.disrupted
+    lags, labels = _open_weeks(triangle, (sudden | lasting | queued) & open_for_work)
     facts = {"weeks": labels, "lags": list(lags)}
     return [Note("slower-reporting", facts, lags)] if len(lags) >= PRIORS.slower_lags else []
 

@@ -9,7 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note
-from sterbefall.nowcasting.auto.backlog import LostWork, lost_work, redate_releases
+from sterbefall.nowcasting.auto.backlog import LostWork, closed_work, lost_work, redate_releases
 from sterbefall.nowcasting.auto.blend import blend
 from sterbefall.nowcasting.auto.completeness import learn_completeness
 from sterbefall.nowcasting.auto.guards import (
@@ -29,7 +29,7 @@ from sterbefall.nowcasting.auto.signals import read_signals
 from sterbefall.nowcasting.auto.tail import with_tail_factor
 from sterbefall.nowcasting.auto.track_record import Forecast, Reporting, simple_forecast
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
-from sterbefall.nowcasting.calendar import WORKING_DAYS, days_lost, public_holidays
+from sterbefall.nowcasting.calendar import closed_days, public_holidays
 from sterbefall.nowcasting.covariates.given import EffectsOf
 from sterbefall.nowcasting.delays import SETTLED_SHARE
 from sterbefall.nowcasting.deliveries.detect import shortfalls
@@ -79,7 +79,7 @@ class Auto:
         # A settled week that lost deaths on balance gained none. The other weeks gained all the more.
         gains = (withdrawn == 0) | (np.median(rate, axis=0) > (1 - SETTLED_SHARE) * reported)
         missing = rng.poisson((rate * gains / gains.mean(axis=0).clip(1 / 2)).clip(max=1e12))
-        growth = blend(missing - withdrawn, simple, len(counts), rng) * is_open
+        growth = blend(missing - withdrawn, simple, len(counts), fit.lost.upset[-1], rng) * is_open
         draws = (reported + growth).astype(float)
         point = np.median(draws, axis=0)
         check_result(triangle, fit.ladder, fit.posterior, simple, draws)
@@ -102,10 +102,8 @@ class Auto:
             max(PRIORS.open_weeks, slow) + units.gap[-1].min(), PRIORS.most_open_weeks, length - 2
         )
         open_weeks = max(open_weeks, len(self._lags))
-        closed, absent = (
-            self._days_lost(triangle, length) / WORKING_DAYS,
-            shortfalls(triangle.daily[-length:]).lost,
-        )
+        daily = triangle.daily[-length:]
+        closed, absent = closed_work(daily, self._closed_days(triangle, length)), shortfalls(daily).lost
         by_calendar = redated is counts  # the days on which a redated release came say nothing
         lost = lost_work(units.arrivals, units.gap, units.backlog, closed * by_calendar, absent * by_calendar)
         signals = read_signals(units, ladder, lost, open_weeks)
@@ -117,9 +115,9 @@ class Auto:
         )
         return Fit(redated, units, ladder, lost, update(prior, units.reported[::-1][:open_weeks].T))
 
-    def _days_lost(self, triangle: Triangle, length: int) -> Floats:
+    def _closed_days(self, triangle: Triangle, length: int) -> Floats:
         span = range(triangle.last_week - length + 1, triangle.last_week + 1)
-        return days_lost(triangle.report_periods, span, self._holidays)
+        return closed_days(triangle.report_periods, span, self._holidays)
 
     def _notes(
         self, triangle: Triangle, fit: Fit, simple: Forecast, added: Floats, changed: bool
@@ -131,8 +129,8 @@ class Auto:
             *(note for note in deliveries if not (changed and note.facts.get("districts"))),
             *change_notes(changed),
             *overdue_notes(triangle, np.minimum(overdue[self._lags], added), usual[self._lags]),
-            *slower_notes(triangle, simple),
-            *holiday_notes(triangle, int(self._days_lost(triangle, 1).sum())),
+            *slower_notes(triangle, simple, fit.lost),
+            *holiday_notes(triangle, int(self._closed_days(triangle, 1).sum())),
             *tail_notes(fit.ladder, triangle.max_delay),
         )
 

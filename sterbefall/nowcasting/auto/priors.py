@@ -61,7 +61,6 @@ class Priors:
     backlog_sds: Tuned[float] = 2.5  # Standard deviations from which a backlog stands out.
     disrupted: Tuned[float] = 0.35  # Weeks of lost work from which a week is no ordinary one.
     aftermath: Tuned[int] = 2  # So many weeks after a disrupted one are not ordinary either.
-    christmas_upset: Conventional[float] = 0.5  # A working day from 24 December to 1 January is half lost.
 
     # --- ladder.py
     # A prior development ratio weighs as much as the deaths among which so many late reports are expected.
@@ -84,7 +83,7 @@ class Priors:
     recent_ladders: Tuned[Pairs] = ((1, 0.1), (3, 0.15))
     recent_deaths: Tuned[float] = 60  # prior weight of the usual ratios in a recent ladder
     # Prior coefficients of the backlog, of silent days, holidays, Christmas, and work carried over.
-    delay_effects: Tuned[Values] = (0.9, 0.8, 0.3, 0.1, 0.2, 0.7)
+    delay_effects: Tuned[Values] = (0.9, 0.8, 0.3, 0.5, 0.2, 0.7)
     speed_precision: Tuned[float] = 10  # Prior precision of the coefficient of a signal of speed.
     delay_precision: Tuned[float] = 0.5  # Likewise for lost work, which is rare and has large effects.
     # Pseudo-count in the comparison of a week's deaths with earlier ones, so that few show no workload.
@@ -183,6 +182,7 @@ class Priors:
     overdue_share: Conventional[float] = 0.05
     # Log surplus of late reports (a third more than usual) that counts as slower reporting.
     slower: Conventional[float] = 0.3
+    slower_sds: Tuned[float] = 0.6  # A sudden surplus must also exceed so many standard deviations.
     slower_lags: Conventional[int] = 3  # It must show at so many lags.
 
 

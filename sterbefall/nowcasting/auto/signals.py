@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit
 
 from sterbefall.arrays import Floats
@@ -67,6 +68,7 @@ class Signals:
     values: Floats  # [time, lag, unit, signal]
     prior: Floats  # [signal]: the effects before any are learnt
     prior_precision: Floats  # [signal]: the precision of those
+    is_closure: NDArray[np.bool_]  # [signal]
     change: Floats  # [time, lag, unit]: how far the unit's reporting was from the usual, squared
     upset: Floats  # [time, lag, unit]: likewise, for the work that all units have lately lost
 
@@ -86,7 +88,7 @@ def read_signals(units: Units, ladder: Ladder, lost: LostWork, open_weeks: int) 
         open_weeks,
     )
     speeds = [*own, *pooled, _load(ladder.final, open_weeks)]
-    backlog, shared = _delayed(scale, units.backlog), np.median(units.backlog, axis=1)
+    backlog, shared = _delayed(scale, units.backlog), lost.backlog
     delays = [
         backlog,
         *(_undone(scale, cause, 0) for cause in (lost.absent, lost.holidays, lost.christmas, lost.carried)),
@@ -102,6 +104,7 @@ def read_signals(units: Units, ladder: Ladder, lost: LostWork, open_weeks: int) 
         prior_precision=np.repeat(
             [PRIORS.speed_precision, PRIORS.delay_precision], [len(speeds), len(delays)]
         ),
+        is_closure=np.arange(len(prior)) > len(speeds),
         change=own[-1] ** 2 + pooled[-1] ** 2 + (backlog - _delayed(scale, shared[:, None])) ** 2,
         upset=_undone(scale, np.maximum(lost.upset, shared).clip(max=1), 0) ** 2,
     )
