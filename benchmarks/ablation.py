@@ -32,26 +32,19 @@ def constants(**values):
 
 PARTS = {
     "load": constants(load_deaths=ALWAYS),
-    "bias correction": constants(bias_correction=0),
-    "aftermath": constants(aftermath=0),
+    "backlog": constants(backlog_sds=ALWAYS),
+    "redated releases": constants(whole_week=ALWAYS),
+    "lost work": constants(delay_effects=(PRIORS.delay_effects[0], 0, 0, 0, 0, 0), delay_precision=ALWAYS),
     "share widening": constants(share_widening=1),
-    "own mean": constants(mean_weeks=ALWAYS),
-    "week weights": constants(size_weight=0),
-    "shape": constants(shape_weeks=ALWAYS),
-    "batches": constants(batching=0),
     "change widening": constants(change_sd=0),
-    "volatility": constants(volatility_weeks=ALWAYS),
-    "power law": constants(tail_weeks=0),
-    "shocks": constants(shocks=()),
+    "shock": constants(shock=(0, 0.5)),
     "new waves": constants(new_waves=()),
     "held-back reports": constants(held_back=NEVER),
     "odd weeks": constants(odd_week=NEVER),
     "tail factor": constants(tail_most_sd=0),
     "recent ladders": constants(recent_deaths=ALWAYS),
-    "closures": patch.object(method.Auto, "_work_lost", lambda _, __, length: np.zeros((length, 3))),
     "units": constants(most_units=1),
     "simple forecast": constants(simple_odds=0),
-    "spread by history": constants(spread=(1, 1), spread_weeks=0),
 }
 
 
@@ -72,7 +65,7 @@ def score(triangles, eventual):
 
 
 def remembered(forecasts, known):
-    """Most parts leave the level's kernels as they are, and fitting those takes a third of the time."""
+    """Most parts leave the level's kernels as they are, so their fits are kept."""
 
     def recall(totals, open_weeks, effects):
         key = totals.tobytes(), open_weeks

@@ -6,13 +6,12 @@ from scipy import stats
 from scipy.linalg import block_diag
 from scipy.special import expit, logsumexp, softmax
 
-from sterbefall.nowcasting.auto.blend import blend
 from sterbefall.nowcasting.auto.completeness import KNOTS
 from sterbefall.nowcasting.auto.level import Mixture
 from sterbefall.nowcasting.auto.likelihood import update_cells
 from sterbefall.nowcasting.auto.posterior import Prior, update
 from sterbefall.nowcasting.auto.priors import PRIORS
-from sterbefall.nowcasting.auto.track_record import Forecast, Reporting, simple_forecast
+from sterbefall.nowcasting.auto.second_opinion import Forecast, Reporting, blend, simple_forecast
 from tests.nowcast.registers import constants
 
 NEVER = 1e-300
@@ -122,6 +121,6 @@ def test_the_blend_keeps_the_order_of_the_draws_and_follows_the_more_precise_sid
     rng = np.random.default_rng(0)
     growth = np.round(1000 * np.exp(0.2 * rng.normal(size=(4000, 1)).repeat(2, axis=1))).astype(int)
     simple = Forecast(np.ones(2), np.arcsinh([1500, 1500]), np.array([0.02, 1]), np.ones(2), np.zeros(2))
-    joined = blend(growth, simple, 160, rng)
+    joined = blend(growth, simple, 160, 0, rng)
     assert np.median(joined, axis=0) == pytest.approx([1500, 1000], rel=0.02)
     assert stats.spearmanr(growth[:, 0], joined[:, 0]).statistic > 0.99

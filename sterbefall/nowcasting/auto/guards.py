@@ -12,7 +12,7 @@ from sterbefall.nowcasting.auto.backlog import LostWork
 from sterbefall.nowcasting.auto.ladder import Ladder
 from sterbefall.nowcasting.auto.posterior import Posterior
 from sterbefall.nowcasting.auto.priors import PRIORS, YEAR
-from sterbefall.nowcasting.auto.track_record import Forecast
+from sterbefall.nowcasting.auto.second_opinion import Forecast
 from sterbefall.nowcasting.delays import ladder_shares
 from sterbefall.nowcasting.deliveries.detect import arrivals_of, first_delivery, gaps
 from sterbefall.triangle import Triangle

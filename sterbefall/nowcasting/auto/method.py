@@ -10,7 +10,6 @@ from threadpoolctl import ThreadpoolController
 from sterbefall.arrays import Floats, Ints
 from sterbefall.notes import Note
 from sterbefall.nowcasting.auto.backlog import LostWork, closed_work, lost_work, redate_releases
-from sterbefall.nowcasting.auto.blend import blend
 from sterbefall.nowcasting.auto.completeness import learn_completeness
 from sterbefall.nowcasting.auto.guards import (
     change_notes,
@@ -25,9 +24,9 @@ from sterbefall.nowcasting.auto.ladder import Ladder, fit_ladder
 from sterbefall.nowcasting.auto.level import level_prior, share_prior
 from sterbefall.nowcasting.auto.posterior import Posterior, join_priors, update
 from sterbefall.nowcasting.auto.priors import PRIORS
+from sterbefall.nowcasting.auto.second_opinion import Forecast, Reporting, blend, simple_forecast
 from sterbefall.nowcasting.auto.signals import read_signals
 from sterbefall.nowcasting.auto.tail import with_tail_factor
-from sterbefall.nowcasting.auto.track_record import Forecast, Reporting, simple_forecast
 from sterbefall.nowcasting.auto.units import Units, have_changed, make_units, pool_small, still_reporting
 from sterbefall.nowcasting.calendar import closed_days, public_holidays
 from sterbefall.nowcasting.covariates.given import EffectsOf

@@ -142,7 +142,7 @@ class Priors:
     damping: Conventional[float] = 0.6
     most_gain: Conventional[float] = 1.0  # Upper limit on an EP site's gain in log likelihood.
 
-    # --- track_record.py
+    # --- second_opinion.py
     replayed_weeks: Conventional[int] = 60
     older_lags: Conventional[int] = 2  # Lags beyond those estimated, from which the level starts.
     # Half-lives of the chain ladders other than the usual one.
@@ -157,8 +157,6 @@ class Priors:
     largest_error: Conventional[float] = 1.5  # Upper limit on the standard deviation of the errors.
     # With this share of the districts silent, the simple ladders get no weight.
     most_silent: Conventional[float] = 0.25
-
-    # --- blend.py
     # Odds of the simple forecast against the model when both are equally precise.
     simple_odds: Tuned[float] = 0.17
     spread: Tuned[float] = 0.88  # Factor on the spread, which the log scale overstates.
@@ -182,7 +180,7 @@ class Priors:
     overdue_share: Conventional[float] = 0.05
     # Log surplus of late reports (a third more than usual) that counts as slower reporting.
     slower: Conventional[float] = 0.3
-    slower_sds: Tuned[float] = 0.6  # A sudden surplus must also exceed so many standard deviations.
+    slower_sds: Tuned[float] = 0.5  # A sudden surplus must also exceed so many standard deviations.
     slower_lags: Conventional[int] = 3  # It must show at so many lags.
 
 
