@@ -61,6 +61,12 @@ def relative(own, peer):
     return own[pairs].sum() / peer[pairs].sum() if len(pairs) >= FEWEST_PAIRS else np.nan
 
 
+def without_blow_ups(peer, eventual):
+    """Leaves out the dates on which a peer's score exceeds the count itself, as its user would."""
+    deaths = peer.index.get_level_values("week").map(eventual).to_numpy(float).clip(10)
+    return peer[~(peer["wis"] > deaths).groupby("as_of").transform("any")]
+
+
 def measure(reference, name, case):
     register = reference / "data" / "registers" / f"{name}.csv.gz"
     step, max_delay = int(case["step"]), int(case["max_delay"])
@@ -72,6 +78,7 @@ def measure(reference, name, case):
         for path in (reference / "bench" / "peers").glob(f"{name}.*.csv.gz")
     }
     berlin = peers.pop(BERLIN)
+    peers = {name: without_blow_ups(table, eventual) for name, table in peers.items()}
     against = pd.Series({peer: relative(own["wis"], table["wis"]) for peer, table in peers.items()})
     dates = len(pd.date_range(case["first"], case["last"], freq=pd.Timedelta(weeks=step)))
     return {

@@ -25,7 +25,6 @@ SOURCE = Path(auto.__file__).parent
 
 # The constants that switch a part off, and the register, date and maximum delay that show its use.
 PARTS = {
-    "load": ({"load_deaths": ALWAYS}, "us_states", "2022-09-05", 12),
     "new waves": ({"new_waves": ()}, "berlin_replay", "2020-12-21", 26),
     "recent ladders": ({"recent_deaths": ALWAYS}, "us_states", "2022-09-05", 12),
 }

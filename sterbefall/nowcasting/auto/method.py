@@ -145,22 +145,20 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _reporting(fit: Fit) -> Reporting:
-    counts = fit.counts
-    time, gap, max_delay = np.arange(len(counts)), fit.units.gap, counts.shape[1] - 1
-    behind = fit.lost.behind
+    counts, gap, behind = fit.counts, fit.units.gap, fit.lost.behind
     disrupted = np.maximum(behind, fit.lost.upset) >= PRIORS.disrupted
     silent = (gap > 0) @ fit.ladder.sizes
     return Reporting(
         cumulative=counts.sum(axis=2).cumsum(axis=1, dtype=float),
-        ratios=fit.ladder.pooled_ratios[:max_delay],
+        ratios=fit.ladder.pooled_ratios[: counts.shape[1] - 1],
         behind=behind,
-        disrupted=disrupted | (time <= fit.units.first_delivery),
+        disrupted=disrupted | (np.arange(len(counts)) <= fit.units.first_delivery),
         silent=float(max(silent[-1] - np.median(silent[-PRIORS.recent_weeks :]), disrupted[-1])),
     )
 
 
 def _withdrawals(fit: Fit, lags: Ints, rng: np.random.Generator) -> Ints:
     """[draw, lag]: deaths that will be taken back, in the proportion of a past week drawn at random."""
-    final = fit.ladder.totals
-    past = (fit.units.withdrawn[:, lags] / (final[:, None] + 1))[: -len(lags)][-PRIORS.recent_weeks :]
+    final, age = fit.ladder.totals, (lags - fit.units.gap[-1].min()).clip(0)
+    past = (fit.units.withdrawn[:, age] / (final[:, None] + 1))[: -len(lags)][-PRIORS.recent_weeks :]
     return np.round(rng.choice(past, DRAWS) * final[::-1][lags]).astype(np.int64)

@@ -25,9 +25,9 @@ class Reporting:
 
     cumulative: Floats  # [week, delay]
     ratios: Floats  # [delay − 1]: the usual ones, for delays that few weeks have reached
-    behind: Floats  # [time]: weeks since the reports that are in were sent; 0 as a rule
-    disrupted: NDArray[np.bool_]  # [time]: by a gap, a closure or the first delivery
-    silent: float  # the share of the districts, by deaths, that is silent today beyond the usual
+    behind: Floats  # [time]: weeks by which the work trails the calendar; 0 as a rule
+    disrupted: NDArray[np.bool_]  # [time]: by a gap, a backlog, a closure or the first delivery
+    silent: float  # the share of districts, by deaths, that is unusually silent today; 1 if disrupted
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +157,7 @@ def blend(growth: Ints, simple: Forecast, history: int, upset: float, rng: np.ra
     """Returns the quantile average of the model's draws and the simple forecast, as [draw, lag].
 
     `growth` is [draw, lag]: the deaths that the model adds to those reported. `history` is in weeks,
-    and `upset` is the share of a week's work that has lately been lost. Few weeks and an upset widen the result.
+    and `upset` is the share of a week's work that has lately been lost.
     """
     # Spreading each count over its unit interval breaks the ties, and rounding undoes it.
     model = np.arcsinh((growth + rng.uniform(-1 / 2, 1 / 2, growth.shape)) / simple.unit)
@@ -187,6 +187,7 @@ def _join(ordered: Floats, simple: Forecast, history: int, upset: float) -> Floa
     mixed = (1 - weight) * (ordered - centre) + weight * errors
     # As in a mixture, their disagreement adds to the variance.
     widening = np.sqrt(1 + weight * (1 - weight) * (apart / ((1 - weight) * sd + weight * simple.sd)) ** 2)
+    # A short history and an upset leave errors that the past has not shown.
     spread = PRIORS.spread * np.sqrt(1 + PRIORS.unproven_weeks / history + upset)
     joined = centre + weight * apart + mixed * widening * spread
     # On a log scale, a widened tail can run far beyond all that either of the two holds possible.

@@ -68,7 +68,7 @@ class Signals:
     values: Floats  # [time, lag, unit, signal]
     prior: Floats  # [signal]: the effects before any are learnt
     prior_precision: Floats  # [signal]: the precision of those
-    is_closure: NDArray[np.bool_]  # [signal]
+    is_closure: NDArray[np.bool_]  # [signal]: whether it stands for work lost on closed or silent days
     change: Floats  # [time, lag, unit]: how far the unit's reporting was from the usual, squared
     upset: Floats  # [time, lag, unit]: likewise, for the work that all units have lately lost
 
