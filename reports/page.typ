@@ -106,7 +106,7 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
 #let bulletin(lines, authors: (), logo: none, body) = publication(
   lines, authors, logo, body, columns: 1, most-pages: 2,
   types: (
-    (10pt, 0.4em), (9.5pt, 0.34em), (9pt, 0.3em), (10pt, 0.7em), (10.5pt, 0.6em), (11pt, 0.9em),
+    (10pt, 0.4em), (9.5pt, 0.34em), (9pt, 0.3em), (10pt, 0.7em), (10.5pt, 0.6em), (11pt, 0.9em), (11pt, 1.3em),
     (8.5pt, 0.26em), (8pt, 0.26em), (7.5pt, 0.26em), (7pt, 0.26em), (6pt, 0.26em),
   ),
 )

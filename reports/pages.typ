@@ -139,7 +139,8 @@
     length = sized.map(need).sum() / room / scale
     let found = breaks(sized.map(part => part + (body: none)), room)
     if found == none or found.pages.len() > most-pages { continue }
-    found += (parts: sized, cost: found.cost + 0.02 * calc.pow(calc.abs(type.first().pt() - 10), 3))
+    // A further page has its price, and so has type that is far from the usual size.
+    found += (parts: sized, cost: found.cost + 0.06 * found.pages.len() + 0.02 * calc.pow(calc.abs(type.first().pt() - 10), 3))
     if best == none or found.cost < best.cost { best = found }
     if best.worst < good-enough { break }
   }

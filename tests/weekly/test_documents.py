@@ -256,6 +256,13 @@ def test_too_many_groups_are_left_to_the_workbook():
     assert "Gruppen (Bezirk) stehen in der Excel-Mappe" in shown.key(GERMAN)
 
 
+@pytest.mark.parametrize(("gap", "is_shown"), [(9, True), (10, False)])
+def test_the_previous_edition_has_a_column_only_if_it_shares_a_week(edition, gap, is_shown):
+    earlier = simulated_edition(1, as_of=TUESDAY - 7 * gap, groups=0).revisions
+    columns = table_rows.weeks(replace(edition, revisions=earlier), GERMAN).columns
+    assert ("previous" in [column.key for column in columns]) == is_shown
+
+
 def test_r_marks_a_corrected_figure_and_no_usual_revision(edition):
     def marked(one):
         columns = {column.key: column.cells(GERMAN) for column in table_rows.weeks(one, GERMAN).columns}

@@ -32,10 +32,10 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
     def make(work: Path) -> list[Path]:
         # A render mostly waits for other processes, so each runs while the next document's figures are drawn.
         with ThreadPoolExecutor(1) as second_core:
-            render = partial(second_core.submit, renderer.document, work)
-            short, english = render("bulletin", first), render("bulletin-en", bulletin(edition, ENGLISH))
+            short = second_core.submit(renderer.document, work, "bulletin", first)
+            english = second_core.submit(renderer.document, work, "bulletin-en", bulletin(edition, ENGLISH))
             content = assemble(edition, german, first)
-            long = render("weekly", content)
+            long = second_core.submit(renderer.document, work, "weekly", content)
             exported = _figure_files(edition, content, german)
             exported["weekly.xlsx"] = partial(workbook.write, edition, content, renderer.imprint, german)
             rest = written(work, exported)

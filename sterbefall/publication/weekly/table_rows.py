@@ -25,8 +25,8 @@ def weeks(edition: Edition, language: Language) -> Table:
     rows, say = printed.estimates(edition)[::-1].head(MAX_LAG + 1), language.say
     columns = [*_dates(rows, language), _reported(rows, language), *_estimate(edition, rows, language)]
     columns += _rate(rows, language)
-    if edition.revisions:
-        before = printed.previous(edition)["estimate"]
+    before = printed.previous(edition)["estimate"]
+    if before.index.isin(rows.index).any():
         columns.append(Column("previous", say("previous"), [before.get(at, NO_VALUE) for at in rows.index]))
     remarks = [say("unrounded-percent")] if "verdict" in rows else []
     return Table([*columns, *_expected(rows, language)], [*_rounding(rows, language), *remarks])
