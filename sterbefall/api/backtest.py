@@ -7,11 +7,11 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError, whole_number
 from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.register.reader import read_register
+from sterbefall.files.writing.output import Outputs
 from sterbefall.notes import Note, announce
 from sterbefall.nowcasting.as_of import check_as_of, choose_as_of, next_reporting_day
 from sterbefall.nowcasting.backtest import backtest_days, rank, summarise
@@ -86,7 +86,7 @@ def backtest(
         settings.check_draws(name)
     start = None if from_ is None else weeks.parse_day(from_, "--from")
     end = None if to is None else weeks.parse_day(to, "--to")
-    outputs = Outputs(out, None, plot, german, (data, files.paths))
+    outputs = Outputs(out, plot, german, (data, files.paths))
     register = read_register(data, week_start=settings.weeks.first_weekday or None, **keywords)
     nowcaster = Nowcaster(register, settings)
     latest = nowcaster.triangle(next_reporting_day(register))
@@ -109,7 +109,7 @@ def backtest(
     by_lag, ranking = summarise(judged, ["method", "lag"]), rank(judged)
     title = _title(days, register.origin.simulated)
     result = Backtest(table, notes, by_lag, ranking, settings.level, title, settings.per, replay.grid)
-    outputs.write(result, None)
+    outputs.write(result.table, result.plot)
     return result
 
 

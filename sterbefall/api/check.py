@@ -9,7 +9,6 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.arrays import Ints
 from sterbefall.edition.gate import Findings, examine_estimates, examine_export, hold_back
@@ -18,6 +17,7 @@ from sterbefall.files.formats.page import OPEN_END
 from sterbefall.files.options import parse_options
 from sterbefall.files.register.columns import unused
 from sterbefall.files.register.reader import Inspection, inspect_register
+from sterbefall.files.writing.output import Outputs
 from sterbefall.notes import Note, listed
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.calendar import public_holidays
@@ -93,7 +93,7 @@ def check(
     options.check_names(check, keywords)
     given = take(NowcastOptions, keywords)
     settings = replace(parse_options(keywords), skip_bad_rows=True)
-    outputs = Outputs(out, None, plot, german, data)
+    outputs = Outputs(out, plot, german, data)
     inspection = inspect_register(data, None, settings)
     register = inspection.register
     if register.death_periods.days == 7:  # deaths that are dated by the week are judged in those weeks
@@ -112,7 +112,7 @@ def check(
     facts = {**_file_facts(inspection), **_column_facts(inspection), **_content_facts(inspection)}
     speeds = district_speeds(register, given.weeks)
     result = Check(speeds, tuple(texts), facts, register.origin.skipped_rows, register, day, given.weeks)
-    outputs.write(result, None)
+    outputs.write(result.table, result.plot)
     return result
 
 

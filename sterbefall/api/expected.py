@@ -8,7 +8,6 @@ import pandas as pd
 
 from sterbefall import notes, progress, weeks
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.baseline import comparison as excess
 from sterbefall.baseline.ages import ALL, parse_groups
@@ -21,6 +20,7 @@ from sterbefall.files.columns.date_forms import week_label
 from sterbefall.files.official.deaths import read_deaths
 from sterbefall.files.official.population import read_population, split_options
 from sterbefall.files.options import Data, PathLike, ReadOptions, parse_options
+from sterbefall.files.writing.output import Outputs
 from sterbefall.notes import Note
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def expected(
     settings = BaselineOptions(method, reference, bounds, level, degree, age_at)
     groups = None if age_groups is None else parse_groups(age_groups)
     span = _span(sum_from, sum_to, years)
-    outputs = Outputs(out, sum_out, plot, german, [data, population])
+    outputs = Outputs(out, plot, german, [data, population], sum_out)
     regions, remarks = _read(data, population, region, complete_until, reading)
     comparisons: list[excess.Comparison] = []
     short: dict[str, TooFewYears] = {}
@@ -125,7 +125,7 @@ def expected(
         _describe(comparisons, settings),
         pd.concat(map(excess.past_table, comparisons), ignore_index=True),
     )
-    outputs.write(result, result.sums)
+    outputs.write(result.table, result.plot, result.sums)
     return result
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.errors import InputError, whole_number
 from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.register.reader import read_register
 from sterbefall.files.writing.hub import check_hub, hub_table
+from sterbefall.files.writing.output import Outputs
 from sterbefall.notes import announce
 from sterbefall.nowcasting.as_of import choose_as_of
 from sterbefall.nowcasting.estimate import Estimate
@@ -124,7 +124,7 @@ def nowcast(
     if by is not None and name != "auto":
         raise InputError(f"--by needs the method auto, and {name} has no groups. Leave out one of the two.")
     check_hub(hub, out)
-    outputs = Outputs(out, None, plot, german, (data, files.paths))
+    outputs = Outputs(out, plot, german, (data, files.paths))
     register = read_register(data, by=by, week_start=settings.weeks.first_weekday or None, **keywords)
     day, date_notes = choose_as_of(register, as_of)
     nowcaster = Nowcaster(register, settings)
@@ -140,7 +140,7 @@ def nowcast(
     estimates = {TOTAL: estimate, **groups}
     grid = pd.concat([one.grid() for one in estimates.values()])
     result = Nowcast(table, notes, estimate.draws_table(), draws, estimate, groups, by, nowcaster, grid)
-    outputs.write(result, None, hub_table(estimates, hub, by) if hub else None)
+    outputs.write(hub_table(estimates, hub, by) if hub else table, result.plot)
     return result
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from sterbefall import notes
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.epidemiology import results
 from sterbefall.epidemiology.config import read_config
@@ -16,7 +15,7 @@ from sterbefall.epidemiology.model import chain
 from sterbefall.epidemiology.model.projection import QUANTITIES, Projection, project
 from sterbefall.errors import InputError, check_choice, whole_number
 from sterbefall.files.options import Data, FileOptions, PathLike, parse_options
-from sterbefall.files.writing.output import write_table
+from sterbefall.files.writing.output import Outputs, write_table
 from sterbefall.weeks import DateLike, parse_day, to_date
 
 if TYPE_CHECKING:
@@ -113,7 +112,7 @@ def epidemic(
     if data is None or regions is None:
         raise InputError("Give the cases and, with --regions, the regions. Or try --example.")
     inputs = [data, regions, config, *series.values()]
-    outputs = Outputs(out, None, plot, german, inputs)
+    outputs = Outputs(out, plot, german, inputs)
     renderer = _prepare_report(report, engine, templates, settings, inputs)
     assumptions = read_config(config)
 
@@ -132,7 +131,7 @@ def epidemic(
     )
     if renderer:
         _render(renderer, result, remarks, german)
-    outputs.write(result, None)
+    outputs.write(result.table, result.plot)
     return result
 
 

@@ -11,11 +11,11 @@ import pandas as pd
 
 from sterbefall import notes
 from sterbefall.api import options
-from sterbefall.api.outputs import Outputs
 from sterbefall.api.result import Result
 from sterbefall.arrays import Floats
 from sterbefall.errors import InputError, check_choice, whole_number
 from sterbefall.files.options import Data, FileOptions, PathLike, parse_options
+from sterbefall.files.writing.output import Outputs
 from sterbefall.smoothing import forecast as additive
 from sterbefall.smoothing import smoothers
 from sterbefall.smoothing.inputs import read_series
@@ -94,7 +94,7 @@ def trend(
     alphas = _alphas(alpha)
     ahead = whole_number(forecast, "forecast", 0, _MOST_STEPS)
     judgement = _judgement(ahead, high, low, cycle, band, forecast_out)
-    outputs = Outputs(out, forecast_out, plot, german, data)
+    outputs = Outputs(out, plot, german, data, forecast_out)
     series, remarks = _series(data, time, value, reading)
     length = PER_YEAR[series.unit] if period is None else whole_number(period, "period", 1, _MOST_STEPS)
     smoothed, *others = (_smooth(series, method, one, window, weights, length) for one in alphas)
@@ -110,7 +110,7 @@ def trend(
         series,
         smoothed.description,
     )
-    outputs.write(result, result.forecast)
+    outputs.write(result.table, result.plot, result.forecast)
     return result
 
 

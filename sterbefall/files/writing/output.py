@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +21,34 @@ if TYPE_CHECKING:
 
 TABLE_ENDINGS = (".csv", ".xlsx", ".parquet", ".json", ".rds")
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """Holds a command's output paths, and checks them at once: a bad one is refused before the work."""
+
+    out: PathLike | None
+    plot: PathLike | None
+    german: bool
+    inputs: object
+    second_out: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        check_target(self.out, self.inputs)
+        check_target(self.second_out, self.inputs)
+        check_target(self.plot, self.inputs, FIGURE_ENDINGS)
+        if self.out and self.second_out and Path(self.out).resolve() == Path(self.second_out).resolve():
+            raise InputError(f"Two tables would be written to {self.out}. Give each a name of its own.")
+
+    def write(
+        self, table: pd.DataFrame, draw: Callable[[], "Figure"], second: pd.DataFrame | None = None
+    ) -> None:
+        """Writes the plot and the tables. The plot comes first, since drawing it may be refused."""
+        if self.plot is not None:
+            write_figure(draw(), self.plot, self.inputs)
+        for rows, target in ((table, self.out), (second, self.second_out)):
+            if rows is not None and target is not None:
+                write_table(rows, target, german=self.german, inputs=self.inputs)
 
 
 def check_target(out: PathLike | None, inputs: object = (), endings: Collection[str] = TABLE_ENDINGS) -> None:

@@ -177,7 +177,7 @@ def _column(book: Any, heading: str, cells: Sequence[Any], german: bool) -> Shee
 
 
 def _write_cell(sheet: Any, row: int, position: int, value: object, style: Any) -> None:
-    """Never `sheet.write`, which makes formulas and links of text."""
+    """Writes a cell by its type, and leaves it empty for a value that is missing or infinite."""
     if not isinstance(value, Number | dt.date | None):
         sheet.write_string(row, position, str(value), style)  # `write` would run text as a formula or a link
     elif value is not None and not (isinstance(value, float) and not math.isfinite(value)):
