@@ -37,7 +37,7 @@ SERIES = {
 def variants(folder):
     """Name, observations and settings. The files are read once, and each run cuts them at its as-of day."""
     series = {option: folder / name for option, name in SERIES.items()}
-    full = read_epidemic(folder / "county_daily.csv.gz", folder / "counties.csv", series).observations
+    full = read_epidemic(folder / "county_daily.csv.gz", folder / "counties.csv", series)[0]
     bare = replace(full, ages=None, admissions=None, icu=None, deaths=None)
     return {"county file alone": (bare, read_config(None)), "with all series": (full, read_config(None))}
 

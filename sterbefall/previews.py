@@ -38,4 +38,4 @@ def _alone(shown: Content) -> Content:
 
 def epidemic() -> Content:
     projection = project(example=True)._projection
-    return content(projection, list(results.remarks(projection, True)), True)
+    return content(projection, list(results.remarks(projection, True)))

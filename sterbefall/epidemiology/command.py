@@ -35,14 +35,13 @@ class EpidemicResult(Result):
     parameters: pd.DataFrame
     history: pd.DataFrame
     _projection: Projection
-    _simulated: bool
 
     def summary(self) -> str:
         """The country's outlook by scenario and week, as rounded text."""
         fit = self._projection.fit
         kind = "calibrated on past errors" if self._projection.calibrated else "from the interval of R alone"
         head = (
-            f"{'Simulated epidemic' if self._simulated else 'Epidemic'} in {len(fit.past):,} region(s), "
+            f"{'Simulated epidemic' if fit.data.simulated else 'Epidemic'} in {len(fit.past):,} region(s), "
             f"as of {to_date(fit.as_of)}. Scenarios are assumptions, not predictions.\n"
             f"In brackets: 90% bounds, {kind}. R and beds are those of the week's last day."
         )
@@ -64,7 +63,7 @@ class EpidemicResult(Result):
         """The country's past and its outlook in each scenario."""
         from sterbefall.epidemiology.figures import overview
 
-        return overview(self._projection, self._simulated)
+        return overview(self._projection)
 
 
 @options.documented
@@ -116,18 +115,17 @@ def epidemic(
     renderer = _prepare_report(report, engine, templates, settings, inputs)
     assumptions = read_config(config)
 
-    given = read_epidemic(data, regions, series, **reading)
-    day = int(given.observations.rows.day.max()) + 1 if day is None else day
-    fit = chain.fit_model(given.observations, assumptions, day, weeks)
+    observations, on_input = read_epidemic(data, regions, series, **reading)
+    day = int(observations.rows.day.max()) + 1 if day is None else day
+    fit = chain.fit_model(observations, assumptions, day, weeks)
     projection = project(fit, calibrate=bounds == "calibrated", adjust=method == "adjusted")
-    remarks = [*given.notes, *results.remarks(projection, bounds == "calibrated")]
+    remarks = [*on_input, *results.remarks(projection, bounds == "calibrated")]
     result = EpidemicResult(
         results.result_table(projection),
         notes.announce([*remarks, *(renderer.notes if renderer else ())]),
         results.parameter_table(fit),
         results.history_table(fit),
         projection,
-        given.simulated,
     )
     if renderer:
         _render(renderer, result, remarks, german)
@@ -161,6 +159,6 @@ def _render(renderer: "Renderer", result: EpidemicResult, remarks: list[notes.No
 
     country = result.table[result.table["region"] == results.TOTAL]
     renderer.render(
-        content(result._projection, remarks, result._simulated),
+        content(result._projection, remarks),
         other_files={"epidemic.csv": lambda path: write_table(country, path, german=german)},
     )

@@ -23,7 +23,7 @@ GERMAN = wording.GERMAN.with_sentences(Path(__file__).with_name("de.toml"))
 _HIGHEST = 10  # regions in the table
 
 
-def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> Content:
+def content(projection: Projection, notes: Sequence[Note]) -> Content:
     """Returns the texts, figures and tables of the epidemic document, which is in German."""
     fit, language = projection.fit, GERMAN
     names = [language.term("epidemic.scenario-name", scenario.name) for scenario in fit.settings.scenarios]
@@ -32,9 +32,9 @@ def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> C
         title=language.say("epidemic.title"),
         subtitle=language.say("epidemic.subtitle", day=projection.days[-2]),
         as_of=fit.as_of,
-        simulated=simulated,
+        simulated=fit.data.simulated,
         texts={**_texts(projection, names, language), "notices": notices, "version": __version__},
-        figures=_figures(projection, names, simulated, language),
+        figures=_figures(projection, names, language),
         tables={
             "scenarios": _scenario_table(projection, names, language),
             "highest-r": _highest_r_table(projection, language),
@@ -48,7 +48,7 @@ def content(projection: Projection, notes: Sequence[Note], simulated: bool) -> C
             "calibrated": projection.calibrated,
             "effect": fit.outlook.country.model.effect_estimated,
             "notices": bool(notices),
-            "simulated": simulated,
+            "simulated": fit.data.simulated,
         },
     )
 
@@ -100,12 +100,16 @@ def _assumption(projection: Projection, position: int, language: Language) -> st
     return said
 
 
-def _figures(
-    projection: Projection, names: list[str], simulated: bool, language: Language
-) -> dict[str, Picture]:
+def _figures(projection: Projection, names: list[str], language: Language) -> dict[str, Picture]:
     def drawn(name: str, draw: Callable[..., None], height: float, **facts: object) -> Picture:
         alt = language.say(f"epidemic.{name}-alt")
-        return picture(partial(draw, projection=projection, **facts), alt, language, simulated, height)
+        return picture(
+            partial(draw, projection=projection, **facts),
+            alt,
+            language,
+            projection.fit.data.simulated,
+            height,
+        )
 
     rows = -(-len(names) // 3)
     pictures = {

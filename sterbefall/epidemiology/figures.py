@@ -52,13 +52,13 @@ _PLACES = {  # step along the illness, and lane
 }
 
 
-def overview(projection: Projection, simulated: bool) -> Figure:
+def overview(projection: Projection) -> Figure:
     """Plot the country's R, cases, beds and deaths under each scenario."""
     with style.figure(10, 6) as figure:
         for axes, quantity in zip(np.ravel(figure.subplots(2, 3, sharex=True)), QUANTITIES, strict=True):
             _overview_panel(axes, projection, quantity)
         title = "Scenarios are assumptions, not predictions"
-        figure.suptitle(f"Simulated data. {title}" if simulated else title)
+        figure.suptitle(f"Simulated data. {title}" if projection.fit.data.simulated else title)
         figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
     return figure
 

@@ -167,16 +167,9 @@ def _check(series: Series, kind: Kind, name: str) -> None:
         raise InputError(f"{name} has no age groups. Add a column age_group.")
 
 
-@dataclass(frozen=True, eq=False)
-class EpidemicInput:
-    observations: Observations
-    simulated: bool
-    notes: tuple[Note, ...]
-
-
 def read_epidemic(
     cases: Data, regions: Data, series: Mapping[str, "Data | None"], **reading: Unpack[FileOptions]
-) -> EpidemicInput:
+) -> tuple[Observations, list[Note]]:
     """`series` holds what was given for ages, hospital, icu and deaths."""
     region_table, case_table = read_table(regions, _REGIONS, **reading), read_table(cases, _CASES, **reading)
     places = _regions(region_table.frame, region_table.origin.name)
@@ -199,9 +192,9 @@ def read_epidemic(
         icu=found.get("icu"),
         deaths=found.get("deaths"),
         case_deaths=_case_deaths(case_table.frame, rows),
+        simulated=_is_simulated(region_table.frame) or _is_simulated(case_table.frame),
     )
-    simulated = any(_is_simulated(table.frame) for table in (region_table, case_table))
-    return EpidemicInput(observations, simulated, tuple(notes))
+    return observations, notes
 
 
 def _is_simulated(frame: pd.DataFrame) -> bool:

@@ -54,3 +54,4 @@ class Observations:
     icu: Series | None = None  # occupied beds
     deaths: Series | None = None  # by the death's own report date
     case_deaths: Series | None = None  # by the case's report date
+    simulated: bool = False
