@@ -1,6 +1,7 @@
 """What the package raises and warns with, and the checks of an option's value that raise it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 from numbers import Real
 
 
@@ -43,6 +44,15 @@ def whole_number(value: object, name: str, lowest: int, highest: int) -> int:
         return int(float(value))
     option = "--" + name.replace("_", "-")
     raise InputError(f"{option} is {value!r}. Give a whole number from {lowest} to {highest}.")
+
+
+def check_options(names: Iterable[str], known: Collection[str]) -> None:
+    """Refuses a keyword that is no option, and suggests the one that may be meant."""
+    for name in names:
+        if name not in known:
+            near = get_close_matches(name, known, n=1, cutoff=0.7)
+            hint = f" Did you mean {near[0]!r}?" if near else ""
+            raise InputError(f"There is no option {name!r}.{hint}")
 
 
 def check_choice(value: object, name: str, choices: Iterable[object]) -> None:

@@ -9,10 +9,9 @@ import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar, Unpack, get_args, get_type_hints
 
-from sterbefall.errors import InputError
+from sterbefall.errors import check_options
 from sterbefall.files.options import Data, PathLike, ReadOptions
 from sterbefall.nowcasting.methods import METHODS
 from sterbefall.nowcasting.options import declared
@@ -152,10 +151,5 @@ def with_options(
 
 
 def check_names(function: Callable[..., Any], keywords: Iterable[str]) -> None:
-    """Refuses a keyword that is no option of the command, and suggests the one that may be meant."""
-    known = [option.name for option in options_of(function)]
-    for name in keywords:
-        if name not in known:
-            near = get_close_matches(name, known, n=1, cutoff=0.7)
-            hint = f" Did you mean {near[0]!r}?" if near else ""
-            raise InputError(f"There is no option {name!r}.{hint}")
+    """Refuses a keyword that is no option of the command."""
+    check_options(keywords, [option.name for option in options_of(function)])

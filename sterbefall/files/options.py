@@ -6,13 +6,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Annotated, Any, TypeAlias, TypedDict
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from sterbefall.errors import InputError
+from sterbefall.errors import InputError, check_options
 
 PathLike: TypeAlias = str | os.PathLike[str]
 # A file, "-" for standard input, a folder, a data frame, or a list of these.
@@ -82,7 +81,8 @@ _CHOICES = {
 
 
 def parse_options(options: Mapping[str, Any], kind: type = ReadOptions) -> ParsedOptions:
-    given = {name: value for name, value in options.items() if _known(name, kind) and value is not None}
+    check_options(options, kind.__annotations__)
+    given = {name: value for name, value in options.items() if value is not None}
     return ParsedOptions(
         column=_columns(given.get("column", {})),
         sheet=_texts(given.get("sheet", ())),
@@ -103,13 +103,6 @@ def without_options(advice: str) -> Iterator[None]:
         sentences = re.split(r"(?<=[.)])(?=\s+[A-Z-])|(?=\n[A-Z])", str(error))
         text = "".join(sentence for sentence in sentences if not re.search(f"--({flags})", sentence))
         raise error if text == str(error) else InputError(f"{text}\n{advice}") from None
-
-
-def _known(name: str, kind: type) -> bool:
-    if name in kind.__annotations__:
-        return True
-    near = get_close_matches(name, kind.__annotations__, n=1)
-    raise InputError(f"There is no option {name!r}." + (f" Did you mean {near[0]!r}?" if near else ""))
 
 
 def _switch(name: str, value: object) -> bool:
