@@ -43,12 +43,13 @@ class Outputs:
     def write(
         self, table: pd.DataFrame, draw: Callable[[], "Figure"], second: pd.DataFrame | None = None
     ) -> None:
-        """Writes the plot and the tables. The plot comes first, since drawing it may be refused."""
-        if self.plot is not None:
-            write_figure(draw(), self.plot, self.inputs)
+        """Writes the tables and the plot. The plot is drawn first, since that may be refused."""
+        figure = None if self.plot is None else draw()
         for rows, target in ((table, self.out), (second, self.second_out)):
             if rows is not None and target is not None:
                 write_table(rows, target, german=self.german, inputs=self.inputs)
+        if figure is not None and self.plot is not None:
+            write_figure(figure, self.plot, self.inputs)
 
 
 def check_target(out: PathLike | None, inputs: object = (), endings: Collection[str] = TABLE_ENDINGS) -> None:
