@@ -1,4 +1,4 @@
-"""The promise of docs/disclosure.md: no reader can work out a small count, or the group of a single death."""
+"""No reader can work out a small count, or the group of a single death (docs/reference/disclosure.md)."""
 
 import json
 import re

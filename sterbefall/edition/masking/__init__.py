@@ -1,4 +1,4 @@
-"""Statistical disclosure control. docs/disclosure.md gives the rules.
+"""Statistical disclosure control. docs/reference/disclosure.md gives the rules.
 
 Two steps come before an edition is computed: `stand_ins` takes small counts out of its input, and `pooling`
 makes its groups large enough. `mask` comes after, and suppresses the cells that must not be shown even so.
