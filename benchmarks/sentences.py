@@ -29,13 +29,14 @@ STATES = {
     "Berlin": ("DE-BE", None),
     "Sachsen": ("DE-SN", 14),
     "Brandenburg": ("DE-BB", 10),
+    "Hessen": ("DE-HE", 10),
     "Nordrhein-Westfalen": ("DE-NW", 12),
     "Saarland": ("DE-SL", 4),
 }
 WITH_TEMPERATURES = ("Berlin", "Brandenburg")  # those of Berlin-Tempelhof
 # Registers with real delays: the holidays, and the first and the last Tuesday.
 REAL = {"denmark": ("DK", "2011-01-18", "2013-06-25"), "acre": ("BR", "2016-01-19", "2019-09-24")}
-HELD_OUT = ("Brandenburg", "Nordrhein-Westfalen", "Saarland", "denmark")  # of the choice of rules
+HELD_OUT = ("Hessen",)  # no rule was chosen on it
 TARGETS = {"Week raised": 0.8, "Week not raised": 0.98, "Change certain": 0.97}
 OFFICES = 4
 PROBABILITIES = [0, 0.01, 0.05, 0.2, 0.5, 0.8, 0.99, 1]

@@ -20,7 +20,7 @@ from sterbefall.edition.groups import Grouping, split, with_groups
 from sterbefall.edition.illustration import SHOWN, illustrate
 from sterbefall.edition.masking import LOWEST_THRESHOLD
 from sterbefall.edition.masking.stand_ins import protect_history, protect_register
-from sterbefall.edition.verdict import averaged_weeks, rests_on_earlier
+from sterbefall.edition.verdict import averaged_weeks, driven_weeks, rests_on_earlier
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.as_of import choose_as_of, next_reporting_day
@@ -158,9 +158,15 @@ def _older(extended: Estimate, printed: int, level: float) -> pd.DataFrame:
 
 def _excess(extended: Estimate, printed: int, level: float, baseline: BaselineInputs) -> Excess | LeftOut:
     """Assesses excess deaths from all estimated weeks, and keeps the `printed` newest in the table."""
-    averaged = averaged_weeks(extended)
+    averaged, driven = averaged_weeks(extended), driven_weeks(extended)
     excess = assess(
-        extended.triangle, extended.weeks, extended.sample(), averaged=averaged, level=level, **baseline
+        extended.triangle,
+        extended.weeks,
+        extended.sample(),
+        averaged=averaged,
+        driven=driven,
+        level=level,
+        **baseline,
     )
     if isinstance(excess, LeftOut):
         return excess

@@ -72,6 +72,7 @@ def assess(
     draws: Floats,
     *,
     averaged: Sequence[int] = (),
+    driven: Sequence[int] = (),
     level: float = 0.95,
     baseline: str = DEFAULT_BASELINE,
     history: History | None = None,
@@ -82,7 +83,8 @@ def assess(
 ) -> Excess | LeftOut:
     """Estimates the excess deaths of the nowcast's weeks, and gives each week a verdict.
 
-    `draws` is [draw, week], for the total of `weeks`. Those of `averaged` ignore the week's own reports.
+    `draws` is [draw, week], for the total of `weeks`. Those of `averaged` ignore the week's own reports,
+    and a covariate raises those of `driven`.
 
     The triangle holds the deaths at `ages`. `by_age` says how they divide, for the population's weights.
     """
@@ -114,7 +116,7 @@ def assess(
     interval = drawn.quantile(tails(level)).set_axis(["lower", "upper"]).T
     course = band.table.assign(count=counts).join(interval)
     course = course.join(excess_band.earlier_years(counts, course.index))
-    verdicts = verdict.judge(triangle, drawn, band.table, averaged)
+    verdicts = verdict.judge(triangle, drawn, band.table, averaged, driven)
     this_year, wave = (
         _summed(counts, drawn, span, band, level) if span else None
         for span in (_this_year(verdicts["verdict"]), _wave(course, verdicts["verdict"]))

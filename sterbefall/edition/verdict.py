@@ -13,6 +13,9 @@ from sterbefall.triangle import Triangle
 RAISED, NOT_RAISED, TOO_EARLY = "raised", "not-raised", "too-early"
 # The probabilities of ending above the expected range that give "raised" and "not raised".
 LIKELY, UNLIKELY = 0.8, 0.05
+# What "raised" takes for a week that rests on earlier ones, since those do not foresee the end of a wave.
+VERY_LIKELY = 0.95
+_DRIVEN = 0.05  # the share of an estimate from which a covariate is a ground of its own
 # From this probability on, a week that cannot be judged yet runs high.
 HIGH = 0.25
 # Each grade of a raised week, with the excess in percent at which it begins.
@@ -24,7 +27,11 @@ _NEARLY_ALL = 0.95
 
 
 def judge(
-    triangle: Triangle, drawn: pd.DataFrame, band: pd.DataFrame, averaged: Sequence[int]
+    triangle: Triangle,
+    drawn: pd.DataFrame,
+    band: pd.DataFrame,
+    averaged: Sequence[int],
+    driven: Sequence[int] = (),
 ) -> pd.DataFrame:
     """Returns each week's verdict. `drawn` has a row per draw and a column per week."""
     weeks = drawn.columns.to_numpy()
@@ -32,7 +39,23 @@ def judge(
     probability = (drawn.round() > top).mean().to_numpy()
     # Some methods take a missing delivery for a fall in deaths. So no week counts as smaller than the band.
     from_earlier = rests_on_earlier(triangle, weeks, np.maximum(drawn.median().to_numpy(), bottom), averaged)
-    return pd.DataFrame(from_probability(probability, from_earlier), weeks)
+    table = pd.DataFrame(from_probability(probability, from_earlier), weeks)
+    is_proven = np.isin(weeks, driven) | (triangle.reported_at(triangle.last_week - weeks) > top)
+    return without_guesses(table, is_proven)
+
+
+def without_guesses(table: pd.DataFrame, is_proven: np.ndarray) -> pd.DataFrame:
+    """Reopens a raised week that rests on earlier weeks, unless it very likely continues their wave.
+
+    A few reports that came unusually early can carry such an estimate far off, and its probability with it.
+    """
+    is_raised, rests = table["verdict"] == RAISED, table["from_earlier_weeks"]
+    in_wave = is_raised.astype(float).mask(rests).ffill() == 1
+    is_guess = is_raised & rests & ~is_proven & ~(in_wave & (table["probability_above"] >= VERY_LIKELY))
+    return table.assign(
+        verdict=table["verdict"].mask(is_guess, TOO_EARLY),
+        probability_above=table["probability_above"].mask(is_guess),
+    )
 
 
 def from_probability(probability: Floats, from_earlier: np.ndarray) -> dict[str, np.ndarray]:
@@ -61,6 +84,19 @@ def grades(table: pd.DataFrame) -> pd.Series:
     printed = np.floor(table["excess_percent"].astype(float) + 0.5)
     graded = pd.cut(printed, [*GRADES.values(), np.inf], right=False, labels=list(GRADES))
     return graded.astype(object).where(table["verdict"] == RAISED)
+
+
+def driven_weeks(estimate: Estimate) -> list[int]:
+    """Returns the weeks whose estimate a temperature or an indicator raises materially."""
+    return [
+        week
+        for note in estimate.notes
+        if note.kind == "contribution"
+        for week, point, added in zip(
+            estimate.weeks, estimate.point, note.facts["deaths"][::-1], strict=False
+        )
+        if added >= _DRIVEN * point
+    ]
 
 
 def averaged_weeks(estimate: Estimate) -> list[int]:

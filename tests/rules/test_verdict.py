@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sterbefall.edition.verdict import NOT_RAISED, RAISED, TOO_EARLY, averaged_weeks, grades, judge
+from sterbefall.edition.verdict import (
+    NOT_RAISED,
+    RAISED,
+    TOO_EARLY,
+    averaged_weeks,
+    driven_weeks,
+    grades,
+    judge,
+)
+from sterbefall.notes import Note
 from sterbefall.nowcasting.berlin.parameters import Parameters, Rule
 from sterbefall.nowcasting.estimate import Estimate
 from tests.rules.builders import LAST, TUESDAY, triangle
@@ -12,7 +21,9 @@ from tests.rules.builders import LAST, TUESDAY, triangle
 BOTTOM, TOP = 900, 1100
 
 
-def verdict(above=0, estimate=1000, high=TOP + 1, reported=800, usually_in=800, is_averaged=False):
+def verdict(
+    above=0, estimate=1000, high=TOP + 1, reported=800, usually_in=800, is_averaged=False, is_driven=False
+):
     """The row of the newest week. Of 1,000 draws, `above` are `high` and the others the `estimate`.
 
     Each earlier week had 1,000 deaths, of which `usually_in` were reported in the week itself.
@@ -20,7 +31,7 @@ def verdict(above=0, estimate=1000, high=TOP + 1, reported=800, usually_in=800, 
     counts = triangle([*[[usually_in, 1000 - usually_in]] * 30, [reported, 0]])
     drawn = pd.DataFrame({LAST: [high] * above + [estimate] * (1000 - above)})
     band = pd.DataFrame({"band_lower": BOTTOM, "band_upper": TOP}, [LAST])
-    return judge(counts, drawn, band, [LAST] if is_averaged else []).loc[LAST]
+    return judge(counts, drawn, band, [LAST] if is_averaged else [], [LAST] if is_driven else []).loc[LAST]
 
 
 @pytest.mark.parametrize(
@@ -59,10 +70,33 @@ def test_no_all_clear_is_given_before_enough_is_reported(enough, too_little):
     assert verdict(**too_little)[columns].tolist() == [TOO_EARLY, True, pytest.approx(np.nan, nan_ok=True)]
 
 
-def test_a_week_may_be_raised_before_half_is_reported():
-    assert verdict(794, reported=100)["verdict"] == TOO_EARLY
-    row = verdict(796, reported=100)
+def test_a_covariate_may_raise_a_week_before_half_is_reported():
+    assert verdict(794, reported=100, is_driven=True)["verdict"] == TOO_EARLY
+    row = verdict(796, reported=100, is_driven=True)
     assert (row["verdict"], row["from_earlier_weeks"], row["probability_above"]) == (RAISED, True, 0.796)
+
+
+@pytest.mark.parametrize(
+    ("before", "above", "reported", "expected"),
+    [
+        (1200, 950, 100, RAISED),
+        (1200, 949, 100, TOO_EARLY),
+        (1000, 1000, TOP, TOO_EARLY),
+        (1000, 1000, TOP + 1, RAISED),
+    ],
+)
+def test_else_it_must_continue_a_wave_or_be_above_the_band_already(before, above, reported, expected):
+    counts = triangle([*[[100, 900]] * 30, [100, before - 100], [reported, 0]])
+    drawn = pd.DataFrame({LAST - 1: before, LAST: [1500] * above + [1000] * (1000 - above)})
+    band = pd.DataFrame({"band_lower": BOTTOM, "band_upper": TOP}, drawn.columns)
+    row = judge(counts, drawn, band, []).loc[LAST]
+    assert (row["verdict"], np.isnan(row["probability_above"])) == (expected, expected == TOO_EARLY)
+
+
+def test_a_week_is_driven_if_a_covariate_adds_a_twentieth():
+    added = Note("contribution", {"deaths": [4, 0, 5]}, stored_text="")  # the newest last
+    estimate = Estimate(triangle([100] * 30), np.arange(4), np.full(4, 100.0), (added,))
+    assert driven_weeks(estimate) == [LAST]
 
 
 def test_earlier_weeks_give_a_probability_only_if_it_is_high():

@@ -101,9 +101,9 @@ def test_weeks_that_run_high_go_before_an_older_all_clear():
     [
         ((10_500, 10_501), 10_000, True),
         ((10_500, 10_499), 10_000, False),
-        ((1200,), 1000, False),
-        ((122, 121), 100, True),
-        ((121, 121), 100, False),  # within three times the Poisson noise
+        ((1120,), 1000, False),
+        ((443, 443), 400, True),
+        ((442, 442), 400, False),  # within three times the Poisson noise
     ],
 )
 def test_several_weeks_may_run_high_only_together(estimates, usual, is_high):
@@ -115,6 +115,19 @@ def test_several_weeks_may_run_high_only_together(estimates, usual, is_high):
 @pytest.mark.parametrize(("since", "words"), [(2, "voraussichtlich stark"), (3, "möglicherweise erhöht")])
 def test_a_raised_week_gives_way_to_newer_ones_after_two_weeks(since, words):
     assert words in headline(edition(*[(1150, 0.6)] * since, (1400, 1.0)))
+
+
+@pytest.mark.parametrize(("estimate", "week"), [(1400, 30), (1401, 31)])
+def test_a_week_without_reports_leads_a_wave_only_while_that_grows(estimate, week):
+    wave = edition((estimate, 0.97), (1400, 1.0))
+    assert headline(wave).startswith(f"In der Kalenderwoche {week}/2018")
+    assert ("gilt der Kalenderwoche 31/2018 und lautet „stark erhöht“" in points(wave)) == (week == 30)
+    assert "zu früh" not in points(wave)
+
+
+@pytest.mark.parametrize(("estimate", "words"), [(1130, "nicht erhöht"), (1131, "möglicherweise erhöht")])
+def test_an_estimate_above_the_range_runs_high_without_a_probability(estimate, words):
+    assert words in headline(edition((estimate, 0.0)))
 
 
 def test_three_hot_days_since_the_last_verdict_go_before_it():

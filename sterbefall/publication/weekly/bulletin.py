@@ -170,8 +170,8 @@ def _after_lead(edition: Edition, chosen: Lead, language: Language) -> tuple[lis
             say("bulletin.last-judged", week=judged, verdict=lead.graded(rows.loc[judged], language))
         )
     second = [headline(edition, language) if len(newer) else arrived(edition, language)]
-    if len(newer) and chosen.kind == RAISED:  # the other headlines say so themselves
-        second.insert(0, say("bulletin.too-early", weeks=newer))
+    if chosen.kind == RAISED and judged != rows.index[-1]:  # the other headlines say so themselves
+        second.insert(0, say("bulletin.too-early", weeks=rows.index[rows.index > judged]))
     return first, [*second, _caution(edition, language), _change(edition, language)]
 
 

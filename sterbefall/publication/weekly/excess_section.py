@@ -8,7 +8,7 @@ import pandas as pd
 from sterbefall.edition.band import year_of
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import Excess
-from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY
+from sterbefall.edition.verdict import LIKELY, RAISED, UNLIKELY, VERY_LIKELY
 from sterbefall.language import Language
 from sterbefall.publication.html_table import NO_VALUE
 from sterbefall.publication.weekly import bulletin, lead, printed
@@ -114,6 +114,7 @@ def _method(excess: Excess, level: float, language: Language) -> str:
         band_level=excess.band["level"],
         level=level,
         likely=LIKELY,
+        very_likely=VERY_LIKELY,
         unlikely=UNLIKELY,
     )
 

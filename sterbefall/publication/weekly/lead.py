@@ -33,20 +33,30 @@ def choose(edition: Edition) -> Lead | None:
     if "verdict" not in rows:
         return None
     since = rows[(rows["verdict"] == TOO_EARLY) & (rows.index > (judged or 0))]
-    verdict = Lead(rows["verdict"][judged], printed.span(judged, judged), judged) if judged else None
+    verdict = _verdict(edition, rows, judged) if judged else None
     warning = _warning(since[since["unusable"] == ""], printed.hot_weeks(edition))
-    if verdict and warning and verdict.kind == RAISED and warning.weeks[-1] - verdict.week <= _RECENT:
+    if judged and warning and rows["verdict"][judged] == RAISED and warning.weeks[-1] - judged <= _RECENT:
         return verdict
     return warning or verdict
+
+
+def _verdict(edition: Edition, rows: pd.DataFrame, week: int) -> Lead:
+    """A week that only carries a wave forward overshoots at its top. It leads only while the wave grows."""
+    counted = rows[rows["from_earlier_weeks"].eq(False) & (rows.index < week)].tail(1)
+    is_higher = (counted["verdict"] == RAISED) & (counted["excess_percent"] >= rows["excess_percent"][week])
+    if is_higher.any() and basis(edition, week) == "earlier-weeks":
+        week = counted.index[0]
+    return Lead(rows["verdict"][week], printed.span(week, week), week)
 
 
 def _warning(rows: pd.DataFrame, hot_weeks: list[int]) -> Lead | None:
     """`rows` are the weeks that have no verdict yet, and `hot_weeks` has the week of each hot day."""
     hot = [week for week in hot_weeks if week in rows.index]
     hot = hot if len(hot) >= _HEAT_WAVE else []
-    high = rows.index[rows["probability_above"] >= HIGH].tolist()
-    if high:
-        week = rows["probability_above"][::-1].idxmax()
+    # An estimate above the usual range runs high even where its probability is not printed.
+    chances = rows["probability_above"].fillna(HIGH * (rows["estimate"] > rows["band_upper"]))
+    if high := rows.index[chances >= HIGH].tolist():
+        week = chances[::-1].idxmax()
     elif _are_high_together(rows):
         high, week = rows.index.tolist(), rows["excess_percent"][::-1].idxmax()
     elif hot:
