@@ -60,7 +60,7 @@ def sources(project: Project) -> dict[str, str]:
 def _of_input(paths: object) -> str:
     """Sums up the files that the readers would open. Their names count, since a snapshot's holds its date."""
     try:
-        inputs = gather(paths)
+        inputs = gather(paths, with_picks=True)
     except InputError:
         return "unreadable"
     return _sha256(repr([[path.name for path in inputs.paths], inputs.digests]).encode())

@@ -9,6 +9,7 @@ import pandas as pd
 from sterbefall.edition import archive, masking
 from sterbefall.edition.edition import Edition
 from sterbefall.edition.gate import Findings
+from sterbefall.files.official.deaths import read_history
 from sterbefall.language import Language
 from sterbefall.notes import Note, sentences
 from sterbefall.notes.wording import PLACES
@@ -49,9 +50,11 @@ def page(project: Project, proposal: Proposal, name: str | None = None, notes: S
         }
     covariates = proposal.inputs.options.covariates
     texts = dict.fromkeys(note.text for note in [*register.notes, *covariates.notes, *notes])
-    sections["reading"] = "".join(
-        map(_balance, [register.origin, *(one.origin for one in covariates.series)])
-    )
+    origins = [register.origin, *(one.origin for one in covariates.series)]
+    if edition and (history := project.options.history) is not None:
+        # An edition keeps no balance, since that is not masked.
+        origins.append(read_history(history, edition.as_of, project.options.history_region).origin)
+    sections["reading"] = "".join(map(_balance, origins))
     sections["notes"] = _list(f'<span lang="en">{html(text)}</span>' for text in texts)
     lines = {
         "office": project.imprint.office,

@@ -1,6 +1,7 @@
 """A draft, its review page and its approval."""
 
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -62,6 +63,18 @@ def test_a_draft_is_out_of_date_once_anything_it_was_made_from_changes(drafted, 
         drafted.publish(approve=True)
     assert sorted(path.name for path in drafted.site.glob("2*")) == before["editions"]
     assert not any(b"Wort" in content for content in drafted.public().values())
+
+
+def test_a_picked_history_has_its_balance_in_the_review_and_is_sealed(office):
+    weekly = pd.DataFrame({"date": pd.date_range("2017-01-02", periods=260, freq="7D"), "Menge": 210})
+    file = office.folder / "alt#1.csv"
+    pd.concat([weekly.assign(Art="a"), weekly[:77].assign(Art="b")]).to_csv(file, index=False)
+    office.edit('# history = "sterbefaelle.csv"', 'history = "alt#1.csv#Menge#Art=a"')
+    office.publish(30, draft=True)
+    assert re.search(r"alt#1\.csv.*>337<.*nicht ausgewählt.*>77<.*>260<", review(office))
+    append(file)
+    with pytest.raises(sf.HeldBackError, match="since: the history file"):
+        office.publish(approve=True)
 
 
 def test_a_draft_follows_a_folder_of_deliveries_and_the_other_inputs(office):
