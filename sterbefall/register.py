@@ -37,6 +37,11 @@ class Balance:
         return [(READERS[code].fill(ENTRIES["balance"].en, line=line), n) for line, n in amounts.items()]
 
 
+def unexplained(count: float) -> list[Note]:
+    """Returns the doubt for counts of a file that no reason accounts for, if there are any."""
+    return [Note("balance", {"line": "unexplained", "count": round(count)})] if round(count) else []
+
+
 @dataclass(frozen=True, eq=False)
 class Origin:
     """Says where a register came from, for the result record."""

@@ -25,6 +25,7 @@ from sterbefall.files.options import Data, FileOptions
 from sterbefall.files.table.header import Column
 from sterbefall.files.table.typed import read_table
 from sterbefall.notes import Note
+from sterbefall.register import unexplained
 
 STATE = Column("state", "text", ("bundesland", "land"), required=False)
 # Each with the days that its period lasts, and the days from the date to the period's end.
@@ -96,7 +97,7 @@ def read_series(
     frame, notes = _own_states(table.frame, regions, name)
     if blank := int(frame[value].isna().sum()):
         notes.append(Note("series_blank", {"name": name, "count": blank}))
-    wide = _by_age(frame, time, value, name)
+    wide = _by_age(frame[~frame[time].isin(frame.loc[frame[value].isna(), time])], time, value, name, notes)
     span, to_end = _TIMES[time]
     last_day = weeks.to_days(wide.index) + to_end
     series = Series(last_day, wide.to_numpy(float).T, span, tuple(wide.columns))
@@ -126,7 +127,7 @@ def _own_states(frame: pd.DataFrame, regions: Regions, name: str) -> tuple[pd.Da
     return frame[own], [Note("series_other_states", {"name": name, "states": others})] if others else []
 
 
-def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFrame:
+def _by_age(frame: pd.DataFrame, time: str, value: str, name: str, notes: list[Note]) -> pd.DataFrame:
     """Periods by age groups. Rows of totals give way to the groups, and a group without a row has none."""
     frame = frame.assign(age_group=frame.get("age_group", ALL_AGES), state=frame.get("state", ""))
     repeated = frame.duplicated([time, "age_group", "state"])
@@ -140,9 +141,10 @@ def _by_age(frame: pd.DataFrame, time: str, value: str, name: str) -> pd.DataFra
         .map(lambda group: hints_at_total(group) or parse_band(group) == ALL or group == ALL_AGES)
         .astype(bool)
     )
+    stated = frame[total].groupby([time, "state"])[value].max().groupby(time).sum()
     frame = frame.assign(age_group=ALL_AGES) if total.all() else frame[~total]
-    frame = frame[~frame[time].isin(frame.loc[frame[value].isna(), time])]
     wide = frame.groupby([time, "age_group"])[value].sum().unstack(fill_value=0)
+    notes += unexplained(stated.sub(wide.sum(axis=1), fill_value=0).clip(lower=0).sum())
     return wide[sorted(wide, key=lambda group: [int(age) for age in re.findall(r"\d+", group)])]
 
 

@@ -64,7 +64,7 @@ def read_named(
 
     Those are the picked column, or have a known header. Failing that, times and values go by their content.
     """
-    picked = inputs.picks.get("", [])
+    picked = list(dict.fromkeys(inputs.picks.get("", [])))  # each file of a list may name it
     if picked[1:]:
         raise InputError(f"{inputs.names[0]} picks several columns. Pick one, and rows as #HEADER=VALUE.")
     named = {value: picked[0]} if picked else {}

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from sterbefall.errors import InputError, check_options
+from sterbefall.errors import InputError, check_choice, check_options
 
 PathLike: TypeAlias = str | os.PathLike[str]
 # A file, "-" for standard input, a folder, a data frame, or a list of these.
@@ -83,12 +83,13 @@ _CHOICES = {
 def parse_options(options: Mapping[str, Any], kind: type = ReadOptions) -> ParsedOptions:
     check_options(options, kind.__annotations__)
     given = {name: value for name, value in options.items() if value is not None}
+    check_choice(given.get("skip_bad_rows", False), "skip_bad_rows", (True, False))
     return ParsedOptions(
         column=_columns(given.get("column", {})),
-        sheet=_texts(given.get("sheet", ())),
+        sheet=as_texts(given.get("sheet", ())),
         encoding=_encoding(given["encoding"]) if "encoding" in given else None,
         timezone=_timezone(given["timezone"]) if "timezone" in given else None,
-        skip_bad_rows=_switch("skip_bad_rows", given.get("skip_bad_rows", False)),
+        skip_bad_rows=bool(given.get("skip_bad_rows")),
         **{name: _choice(name, given[name]) for name in _CHOICES if name in given},
     )
 
@@ -105,12 +106,6 @@ def without_options(advice: str) -> Iterator[None]:
         raise error if text == str(error) else InputError(f"{text}\n{advice}") from None
 
 
-def _switch(name: str, value: object) -> bool:
-    if value not in (True, False):
-        raise InputError(f"{name} is {value!r}, but must be True or False.")
-    return bool(value)
-
-
 def _choice(name: str, value: object) -> str:
     choices = _CHOICES[name]
     if value in choices.values():
@@ -121,14 +116,15 @@ def _choice(name: str, value: object) -> str:
     raise InputError(f"--{name.replace('_', '-')} is {value!r}. Choose one of: {words}.")
 
 
-def _texts(value: object) -> tuple[str, ...]:
+def as_texts(value: object) -> tuple[str, ...]:
+    """Takes one value or a list of them, as a repeatable option has."""
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
 
 def _columns(value: object) -> dict[str, str]:
     if isinstance(value, Mapping):
         return {str(name): "" if header is None else str(header) for name, header in value.items()}
-    pairs = [text.partition("=") for text in _texts(value)]
+    pairs = [text.partition("=") for text in as_texts(value)]
     for name, sign, _ in pairs:
         if not sign:
             raise InputError(

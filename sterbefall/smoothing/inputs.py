@@ -24,6 +24,7 @@ from sterbefall.files.table.header import Column, Request, Row
 from sterbefall.files.table.scan import scan
 from sterbefall.files.table.typed import Table
 from sterbefall.notes import Note, listed
+from sterbefall.register import unexplained
 from sterbefall.smoothing.time_series import Series, Unit, label, to_steps
 
 _TIMES = tables.COLUMNS[: len(TIMES)]
@@ -150,7 +151,9 @@ def _one_series(rows: pd.DataFrame, wanted: str | None, source: str, notes: list
     if rows.duplicated(["part", "period", "age", "sex"]).any() or (rows["count"].dropna() % 1).any():
         return rows
     once = rows.drop_duplicates("period").sort_values("period")
-    return once.assign(count=tally([rows], once["period"].to_numpy(), source).total)
+    counts = tally([rows], once["period"].to_numpy(), source)
+    notes += unexplained(counts.lost)
+    return once.assign(count=counts.total)
 
 
 def _in_order(

@@ -4,10 +4,12 @@ import pandas as pd
 import pytest
 
 from sterbefall import weeks
+from sterbefall.epidemiology import inputs as epidemic
 from sterbefall.files.covariates import read_covariates
-from sterbefall.files.official.deaths import read_history
+from sterbefall.files.official.deaths import read_deaths, read_history
 from sterbefall.files.register import reader
 from sterbefall.files.register.reader import read_register
+from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files.saving import doubts, frame
 from tests.files.test_meanings import ROWS, WEEKLY, counted, people, with_sum
@@ -60,6 +62,24 @@ def test_a_step_that_loses_deaths_shows_itself(monkeypatch):
     register = read_register(WEEKLY)
     assert register.origin.balance.lines()[1] == ("UNEXPLAINED", WEEKLY["count"][0])
     assert doubts(register) == ["balance"]
+
+
+@pytest.mark.parametrize(("read", "extra"), [(read_deaths, ()), (read_series, (None, None))])
+def test_a_table_with_a_part_above_its_total_raises_the_doubt(read, extra):
+    table = pd.DataFrame({"date": MONDAYS, "deaths": TOTAL})
+    men = table.assign(sex="m", deaths=table["deaths"] // 2)
+    assert read(pd.concat([table.assign(sex="T"), men]), *extra)[1] == ()
+    men.loc[9, "deaths"] = TOTAL[9] + 70
+    (note,) = read(pd.concat([table.assign(sex="T"), men]), *extra)[1]
+    assert (note.kind, note.facts["count"]) == ("balance", 70)
+
+
+def test_an_epidemic_series_with_deaths_in_its_totals_alone_raises_the_doubt():
+    days = pd.DataFrame({"date": pd.date_range("2021-01-01", periods=9)})
+    rows = pd.concat(days.assign(age=age, deaths=n) for age, n in (("0-59", 2), ("60+", 5), ("00+", 7)))
+    assert epidemic.read_series(rows, epidemic.DEATHS, None)[1] == []
+    (note,) = epidemic.read_series(rows[(rows.index < 8) | (rows["age"] == "00+")], epidemic.DEATHS, None)[1]
+    assert (note.kind, note.facts["count"]) == ("balance", 7)
 
 
 def test_the_rows_of_a_history_add_up():

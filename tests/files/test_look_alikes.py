@@ -60,6 +60,16 @@ AGES, SEXES, STATES = ["0-64", "65-79", "80+"], ["m", "w"], ["DE-BY", "DE-BE"]
         ("district", STATES, "DE", 1.4),
         ("district", ["Bayern", "Berlin"], "Deutschland", 1.4),
         ("district", ["Mitte", "Pankow"], "Stadt", 1.1),
+        ("district", STATES, "DE", 0.45),
+        ("district", STATES, "Germany", 1.4),
+        ("district", ["Bayern", "Berlin"], "DE", 1.4),
+        ("district", ["BY", "BE"], "Deutschland", 1.4),
+        ("district", ["ZH", "BE", "GE"], "CH", 1.4),
+        ("district", ["Nord", "Süd"], "national", 1.4),
+        ("EF7", ["Hombres", "Mujeres"], "Ambos sexos", 1.4),
+        ("EF7", ["jung", "alt"], "00+", 1.4),
+        ("sex", ["1", "2"], "T", 0.4),
+        ("sex", ["Miehet", "Naiset"], "Yhteensä", 1.4),
     ],
 )
 def test_a_loose_total_is_refused_until_the_option_settles_it(column, labels, label, factor):
@@ -108,12 +118,60 @@ def test_equal_sexes_and_constant_districts_are_no_twins():
         assert read_register(both).count.sum() == both["count"].sum()
 
 
-def test_a_published_table_takes_a_loose_total_for_the_sum_of_its_sexes():
-    half = SERIES.assign(deaths=SERIES["deaths"] * 45 // 100)
-    assert (
-        weekly_deaths(pd.concat([half.assign(sex=1), half.assign(sex=2), SERIES.assign(sex="Personen")]))
-        == TOTAL
-    )
+@pytest.mark.parametrize("names", ["AB", "12", ("Bezirk 1", "Bezirk 2")])
+def test_equal_districts_that_are_named_in_a_row_both_count(names):
+    register = read_register(pd.concat(WEEKLY.assign(district=name) for name in names))
+    assert (register.count.sum(), kinds(register)) == (2 * WEEKLY["count"].sum(), [])
+
+
+@pytest.mark.parametrize(("column", "names"), [("sex", "m0"), ("district", "01"), ("district", "AX")])
+def test_a_code_beside_its_only_part_counts_once_with_a_doubt(column, names):
+    register = read_register(pd.concat(WEEKLY.assign(**{column: name}) for name in names))
+    assert (by_day(register), doubts(register)) == (WEEKLY_TRUTH, ["total-rows"])
+
+
+@pytest.mark.parametrize(
+    ("column", "labels"),
+    [("district", "BFMTW"), ("district", "BFM"), ("location", ["DE", "BE", "PL"]), ("sex", "129")],
+)
+def test_labels_that_only_resemble_a_total_and_its_parts_all_count(column, labels):
+    table = parts(column, labels)
+    assert (read_register(table).count.sum(), kinds(read_register(table))) == (table["count"].sum(), [])
+
+
+@pytest.mark.parametrize("sexes", [(1, 2, "Personen"), (1, 2, 0), ("Miehet", "Naiset", "Yhteensä")])
+def test_a_published_table_takes_a_loose_total_for_the_sum_of_its_sexes(sexes):
+    tables = [SERIES.assign(deaths=SERIES["deaths"] * share // 100) for share in (39, 41, 100)]
+    assert weekly_deaths(pd.concat(t.assign(sex=sex) for t, sex in zip(tables, sexes, strict=True))) == TOTAL
+
+
+def test_a_published_table_adds_equal_sexes():
+    assert weekly_deaths(pd.concat(SERIES.assign(sex=sex) for sex in (1, 2))) == [2 * n for n in TOTAL]
+
+
+def by_delay(means, step=1):
+    """Poisson counts with these means at the delays 0, 1 and so on. Odd weeks report every `step` weeks."""
+    week, delay = np.divmod(np.arange(40 * len(means)), len(means))
+    death = pd.Timestamp("2024-01-01") + pd.to_timedelta(7 * week, "D")
+    report = death + pd.to_timedelta(6 + 7 * delay * np.where(week % 2, step, 1), "D")
+    count = np.random.default_rng(1).poisson(np.take(means, delay))
+    return pd.DataFrame({"death_date": death, "report_date": report, "count": count})
+
+
+@pytest.mark.parametrize("means", [(15, 75, 210), (200, 350, 500), (6, 18, 45, 90, 140)])
+def test_reports_that_rise_with_the_delay_are_added_with_a_doubt(means):
+    table = by_delay(means)
+    register = read_register(table)
+    assert (register.count.sum(), doubts(register)) == (table["count"].sum(), ["rising-reports"])
+    assert "--layout snapshots" in register.notes[0].text
+    assert kinds(read_register(table, layout="reports")) == []
+
+
+@pytest.mark.parametrize(("means", "step"), [((80, 60, 40, 15), 1), ((50, 50, 50), 2)])
+def test_counts_that_level_off_or_skip_report_dates_are_refused_as_cumulative(means, step):
+    table = by_delay(means, step)
+    with pytest.raises(sf.InputError, match="look cumulative"):
+        read_register(table.assign(count=table.groupby("death_date")["count"].cumsum()))
 
 
 def triangle(heading="value_{}w", first=0):
@@ -264,7 +322,7 @@ def with_counts(table, column, *counts):
 
 
 @pytest.mark.parametrize(
-    "codes", [[-(2**31)], [2**31 - 1], [-999], [-99], [9999], [99998], [-32768], [-9] * 3]
+    "codes", [[-(2**31)], [2**31 - 1], [-999], [-99], [9999], [99998], [-32768], [-9] * 3, [8888], [-(10**6)]]
 )
 def test_a_code_for_a_missing_value_is_a_bad_row(codes):
     for read, table, column in ((read_register, WEEKLY, "count"), (read_deaths, SERIES, "deaths")):
@@ -278,11 +336,27 @@ def test_nines_among_numbers_of_their_size_are_counts(counts):
     assert read_register(table).count.sum() == table["count"].sum()
 
 
-@pytest.mark.parametrize(("table", "since"), [(SERIES, "%Y"), (SERIES, ""), (DAILY, "%Y"), (DAILY, "%Y%m")])
+@pytest.mark.parametrize(
+    ("table", "since"), [(SERIES, "%Y"), (SERIES, ""), (DAILY, "%Y"), (DAILY, "%Y%m"), (SERIES, "%Y%m")]
+)
 def test_running_totals_are_refused(table, since):
     running = table.groupby(table["date"].dt.strftime(f"x{since}"))["deaths"].cumsum()
     with pytest.raises(sf.InputError, match="running totals"):
         read_deaths(table.assign(deaths=running))
+
+
+@pytest.mark.parametrize("weeks", [slice(52, 104), slice(-14, None)])
+def test_running_totals_in_a_part_of_the_table_are_refused(weeks):
+    deaths = np.array(TOTAL)
+    deaths[weeks] = deaths[weeks].cumsum()
+    with pytest.raises(sf.InputError, match="running totals"):
+        read_deaths(SERIES.assign(deaths=deaths))
+
+
+@pytest.mark.parametrize("length", [52, 130])
+def test_a_wave_that_rises_for_a_year_or_more_is_no_running_total(length):
+    deaths = 8000 + np.arange(len(WEEKS)) % length * 200 + SERIES["deaths"] % 50
+    assert weekly_deaths(SERIES.assign(deaths=deaths)) == deaths.tolist()
 
 
 def test_a_steady_trend_is_no_running_total():
@@ -306,7 +380,7 @@ def test_an_excel_error_in_a_label_costs_no_death():
     )
 
 
-@pytest.mark.parametrize("header", ["location", "Region_Name", "NUTS1", "Kanton", "EF1"])
+@pytest.mark.parametrize("header", ["location", "Region_Name", "NUTS1", "Kanton", "Département", "EF1"])
 def test_a_column_of_places_tells_the_series_of_a_table_apart(header):
     table = pd.concat(
         [SERIES.assign(**{header: "Bremen"}), SERIES.assign(**{header: "Berlin", "deaths": TOTAL[::-1]})]

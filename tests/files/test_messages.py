@@ -23,6 +23,7 @@ from sterbefall.smoothing.inputs import read_series
 from tests.files import test_meanings as meanings
 from tests.files import test_published as published
 from tests.files.saving import HEADER, as_text, save_workbook, simulate, summed
+from tests.files.test_look_alikes import by_delay
 
 ROWS = simulate(per_week=60)
 SUMS = summed(ROWS)
@@ -139,6 +140,7 @@ CASES = [
         "--layout snapshots",
     ),
     (register, SNAPSHOTS, "--layout snapshots"),
+    (register, by_delay((15, 75, 210)), "--layout reports"),
     (register, meanings.WEEKLY.rename(columns={"report_date": "as_of"}), "--layout reports"),
     (register, meanings.corrected(), "--repeated keep"),
     (

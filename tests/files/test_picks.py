@@ -77,6 +77,13 @@ def test_a_column_and_rows_are_picked_behind_the_name_of_the_file(survey, read):
         read(f"{survey}#Quote#Antworten")
 
 
+def test_each_file_of_a_list_may_pick_the_same_column(tmp_path):
+    table = pd.DataFrame({"date": DATES, "Luft": TOTAL, "Boden": 4})
+    table[:50].to_csv(tmp_path / "a.csv", index=False)
+    table[50:].to_csv(tmp_path / "b.csv", index=False)
+    assert temperature([f"{tmp_path}/{name}.csv#Luft" for name in "ab"]) == TOTAL
+
+
 def test_the_messages_lead_to_one_series(survey):
     with pytest.raises(sf.InputError, match="several columns of numbers: Antworten, Quote"):
         indicator(survey)

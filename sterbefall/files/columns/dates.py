@@ -15,11 +15,10 @@ from sterbefall.arrays import Floats
 from sterbefall.errors import InputError
 from sterbefall.files.columns import date_forms
 from sterbefall.files.columns.coded_column import Cells, Parsed, clean, shown
-from sterbefall.files.columns.date_forms import Reading
+from sterbefall.files.columns.date_forms import CUSTOM, Reading
 from sterbefall.files.options import ParsedOptions
 from sterbefall.notes import Note
 
-_CUSTOM = date_forms.CUSTOM
 # 1980 to 2099 in Excel. Smaller numbers are more likely those of SAS or R, and would be read decades off.
 _EXCEL_DAYS = range(weeks.to_day(dt.date(1980, 1, 1)), weeks.to_day(dt.date(2100, 1, 1)))
 _WORDS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
@@ -120,11 +119,11 @@ def _order(form: str, entries: list[Entry], name: str, given: str | None) -> str
     for _, reading, weight in entries:
         fits.update({order: weight * (day is not None) for order, day in reading.days.items()})
     # The option is meant for the open forms; it must not spoil a column of 20200623 beside them.
-    if given and given in fits and (fits[given] or form not in _CUSTOM):
+    if given and given in fits and (fits[given] or form not in CUSTOM):
         return given
-    best, *others = sorted(fits, key=lambda order: (-fits[order], order != _CUSTOM.get(form)))
+    best, *others = sorted(fits, key=lambda order: (-fits[order], order != CUSTOM.get(form)))
     for other in others:
-        _rule_out(other, best, entries, name, by_custom=best == _CUSTOM.get(form))
+        _rule_out(other, best, entries, name, by_custom=best == CUSTOM.get(form))
     return best
 
 
@@ -143,7 +142,7 @@ def _rule_out(other: str, best: str, entries: list[Entry], name: str, by_custom:
     }
     # One odd row may be a typo, so it does not overturn the custom of a form, nor settle a long column.
     settled = by_custom or (
-        support > sum(open_rows.values()) / 50 and (support > 1 or other != _CUSTOM.get(entries[0][1].form))
+        support > sum(open_rows.values()) / 50 and (support > 1 or other != CUSTOM.get(entries[0][1].form))
     )
     if open_rows and not settled:
         raise InputError(

@@ -12,9 +12,10 @@ from sterbefall.files.columns.coded_column import Cells, Parsed, clean, shown
 
 LARGEST_WHOLE = 10**11  # above any population, and the sum of the most rows allowed still fits 64 bits
 
-# What programs write for a missing number: nines, and the ends of the integers of 16 and 32 bits.
+# What programs write for a missing number: nines, eights, sevens, and the ends of 16 and 32 bits.
 _CODES = [
     *(10**n - k for n in range(3, 11) for k in (1, 2)),
+    *(int(digit * n) for n in range(3, 9) for digit in "78"),
     2**15 - 1,
     2**15,
     2**16 - 1,
@@ -104,6 +105,7 @@ def missing_codes(values: Floats, rows: Ints, integer: bool) -> NDArray[np.bool_
     any number, unless its values look like counts too.
     """
     is_code = np.isin(np.abs(values), _CODES) | (integer & ((values == -99) | ((values == -9) & (rows > 2))))
+    is_code |= integer & (values < -100 * np.nanmax(values, initial=100))  # no revision is that large
     others = values[~is_code & (rows > 0) & ~np.isnan(values)]
     is_far = (values > 3 * others.max(initial=0)) | (values < 3 * others.min(initial=0))
     are_counts = integer or (len(set(others)) >= 10 and not (others % 1).any())

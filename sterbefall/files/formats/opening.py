@@ -23,9 +23,7 @@ ALL_SHEETS = "*"
 
 
 class MissingColumnError(InputError):
-    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.names = list(names)
+    """No table has the columns asked for. A reader may then try another layout."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +108,7 @@ def find_tables(
     others = [table for table in found if table not in fitting]
     if not fitting or (others and settings.sheet and ALL_SHEETS not in settings.sheet):
         best = max(others, key=lambda table: request.fit(table.header))
-        raise MissingColumnError(
-            request.complaint(best.header, best.page.name), [c.name for c in request.missing(best.header)]
-        )
+        raise MissingColumnError(request.complaint(best.header, best.page.name))
     notes = [
         Note("unread-sheet", {"sheet": table.page.name, "settled": bool(settings.sheet)})
         for table in others

@@ -32,7 +32,6 @@ _XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\0(.{4})...\x01|\x06\0.\0(.{4})..\x02
 
 _CAUSES = "damaged, too large or protected by a password"
 _BLOCK_ROWS = 50_000
-_FULL_SHEET = {"xls": 65_536, "xlsx": 1_048_576, "xlsb": 1_048_576, "ods": 1_048_576}
 
 
 def check_extent(content: bytes, kind: str, name: str) -> None:
@@ -135,19 +134,17 @@ class SheetPage(Page):
         with self._source.parsed(_CAUSES):
             for line, cells in enumerate(self._sheet.iter_rows(), start=1):
                 row = margin + [to_text(cell) for cell in cells]
-                if "" in cells and (errors := self._errors.get(line)):
+                if "" in cells and self._errors:
                     row = [
-                        "#ERROR!" if not text and place in errors else text for place, text in enumerate(row)
+                        "#ERROR!" if not text and (line, at) in self._errors else text
+                        for at, text in enumerate(row)
                     ]
                 yield line, row
 
     @cached_property
-    def _errors(self) -> dict[int, set[int]]:
-        errors: dict[int, set[int]] = {}
+    def _errors(self) -> set[tuple[int, int]]:
         position = self._book.sheet_names.index(self.title)
-        for line, place in error_cells(self._content, self._source.format, position):
-            errors.setdefault(line, set()).add(place)
-        return errors
+        return set(error_cells(self._content, self._source.format, position))
 
     @cached_property
     def head(self) -> list[tuple[int, Row]]:  # type: ignore[override]
@@ -160,7 +157,7 @@ class SheetPage(Page):
         rows = islice(self._rows(), plan.line, None)
         while block := [(line, row, plan.shape(row)) for line, row in islice(rows, _BLOCK_ROWS)]:
             yield block_of(block, plan)
-        if self._sheet.end[0] + 1 == _FULL_SHEET[self._source.format]:
+        if self._sheet.end[0] + 1 == (65_536 if self._source.format == "xls" else limits.SHEET_ROWS):
             raise InputError(
                 f"{self.name} is full to its last row, so the rest was probably cut off. "
                 "Export the table as CSV."

@@ -26,6 +26,7 @@ class Tally:
     total: Floats  # [period]
     by_age: Floats  # [period, band]
     bands: tuple[Band, ...]
+    lost: float  # by which single rows exceed the total of their period, so that no sum holds them
 
 
 def tally(parts: Sequence[pd.DataFrame], periods: Ints, source: str) -> Tally:
@@ -33,8 +34,10 @@ def tally(parts: Sequence[pd.DataFrame], periods: Ints, source: str) -> Tally:
     tallies = [_tally(rows, periods, source) for rows in parts]
     if len({one.bands for one in tallies}) > 1:
         raise InputError(f"The states in {source} have different ages and cannot be added up. Add a total.")
-    total, by_age = (np.sum([getattr(one, name) for one in tallies], axis=0) for name in ("total", "by_age"))
-    return Tally(total, by_age, tallies[0].bands)
+    total, by_age, lost = (
+        np.sum([getattr(one, name) for one in tallies], axis=0) for name in ("total", "by_age", "lost")
+    )
+    return Tally(total, by_age, tallies[0].bands, lost)
 
 
 def _tally(rows: pd.DataFrame, periods: Ints, source: str) -> Tally:
@@ -47,11 +50,12 @@ def _tally(rows: pd.DataFrame, periods: Ints, source: str) -> Tally:
     cells[place], given[place] = keyed["count"].to_numpy(float), True
     bands = _common_bands(ages, cells, given, source)
     cells[_missing(cells, given)] = np.nan
-    by_label = _whole(cells, given, list(sexes))  # [period, age]
+    by_label = _whole(cells, given, list(sexes), "sex")  # [period, age]
     counted = [i for i, band in enumerate(ages) if band in bands or band in (None, ALL)]
     names = [labels.TOTAL if ages[i] == ALL else str(ages[i] or "") for i in counted]
-    total = _whole(by_label[:, counted], given[:, counted].sum(axis=2) > 0, names)
-    return Tally(total, by_label[:, [ages.index(band) for band in bands]], bands)
+    total = _whole(by_label[:, counted], given[:, counted].sum(axis=2) > 0, names, "age")
+    lost = np.nansum((np.nan_to_num(cells).max(axis=(1, 2)) - total).clip(min=0))
+    return Tally(total, by_label[:, [ages.index(band) for band in bands]], bands, lost)
 
 
 def _ages(rows: pd.DataFrame, source: str) -> tuple[Ints, list[Band | None]]:
@@ -72,7 +76,7 @@ def _ages(rows: pd.DataFrame, source: str) -> tuple[Ints, list[Band | None]]:
 
 def _sums_the_others(rows: pd.DataFrame, age: str) -> bool:
     counts = rows.pivot_table("count", "period", "age", "sum", 0, dropna=False)
-    return total_among(counts.to_numpy(float), list(counts)) == list(counts).index(age)
+    return total_among(counts.to_numpy(float), list(counts), "age") == list(counts).index(age)
 
 
 def _sex(name: str) -> str:
@@ -84,8 +88,6 @@ def _once(rows: pd.DataFrame, source: str) -> pd.DataFrame:
     if (negative := rows["count"] < 0).any():
         raise InputError(f"{source}, line {rows.index[negative][0]}: a count is negative. Correct it.")
     keys = ["period", "age", "sex"]
-    if not rows.duplicated(keys).any():
-        return rows
     within = rows.duplicated([*keys, "part"], keep=False)
     if not within.any():
         rows = rows[rows["count"].notna() | (rows.groupby(keys)["count"].transform("count") == 0)]
@@ -94,7 +96,7 @@ def _once(rows: pd.DataFrame, source: str) -> pd.DataFrame:
     if len(twice):
         fix = (
             "Keep one row for each. Or name the column that tells them apart, as in --column region=HEADER "
-            "or --column age=HEADER."
+            "or --column age=HEADER. Weeks need their ISO year beside them, not the calendar year."
         )
         raise InputError(
             f"{source}, lines {twice.index[0]} and {twice.index[1]}: both have the same time, region, age "
@@ -130,14 +132,14 @@ def _runs(absent: Mask) -> Ints:
     return np.bincount(run, absent).astype(np.int64)[run] * absent
 
 
-def _whole(cells: Floats, given: Mask, names: list[str]) -> Floats:
+def _whole(cells: Floats, given: Mask, names: list[str], column: str) -> Floats:
     """Sums over the last axis, but takes the total where one is stated, by its name or by its sums.
 
     The bands of age do not overlap here, so none of them is a total.
     """
     known = cells.reshape(-1, len(names))[~np.isnan(cells).any(axis=-1).ravel()]
-    total = names.index(labels.TOTAL) if labels.TOTAL in names else total_among(known, names)
-    if total is None or (cells.ndim == 2 and parse_band(names[total])):
+    total = names.index(labels.TOTAL) if labels.TOTAL in names else total_among(known, names, column)
+    if total is None or (column == "age" and parse_band(names[total])):
         return cells.sum(axis=-1)
     stated = cells[..., total]
     has_parts = np.delete(given, total, axis=-1).any(axis=-1)

@@ -71,9 +71,7 @@ def _from_table(inputs: Inputs, settings: ParsedOptions) -> Table:
     request = partial(tables.request_for, named=settings.column, subject="a table of deaths")
     try:
         table = tables.read_rows(inputs, request(DEATHS), settings)
-    except MissingColumnError as error:
-        if error.names != [DEATHS.name] or settings.column.get(DEATHS.name):
-            raise
+    except MissingColumnError:  # it may list single deaths
         table = tables.read_rows(inputs, request(replace(DEATHS, required=False)), settings)
     rows, name, notes = table.frame, table.origin.name, table.notes
     if "count" not in rows or (rows["count"] == 1).all():

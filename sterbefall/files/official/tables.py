@@ -1,6 +1,6 @@
 """Any published table as rows of period, region, age, sex and count, indexed by their lines."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from statistics import mode
@@ -34,7 +34,8 @@ from sterbefall.notes import Note
 _HEADERS = {
     "date": f"{DEATH.name} {' '.join(DEATH.synonyms)} datum day tag stichtag week_start "
     "wochenbeginn wochendatum week_end week_ending wochenende time time_period zeit period zeitraum",
-    "week": "iso_week kalenderwoche kalenderwochen kw woche sterbewoche yearweek year_week C-KALWOCHE-0",
+    "week": "iso_week kalenderwoche kalenderwochen kw woche sterbewoche year_week jahr_woche jahr_kw "
+    "C-KALWOCHE-0",
     "month": "monat monate sterbemonat",
     "year": "iso_year jahr jahre berichtsjahr sterbejahr CY KJ",
     "region": "bundesland bundesländer land state gebiet C-B00-0 district bezirk kreis geo "
@@ -181,16 +182,14 @@ def _best_tables(cells: Scan, unit: np.ndarray) -> tuple[Mask, list[Note]]:
     return keep, notes if len(used) < len(ranks) else []
 
 
-def _left_out(unit: np.ndarray, counts: Cells) -> list[Note]:
-    notes = []
+def _left_out(unit: np.ndarray, counts: Cells) -> Iterator[Note]:
     if (unit == "sum").any():
-        notes.append(Note("period-totals", {"rows": int((unit == "sum").sum())}))
+        yield Note("period-totals", {"rows": int((unit == "sum").sum())})
     numbers = [counts.texts[code].split(" ")[0] for code in counts.codes[unit == "unknown"]]
     if deaths := sum(int(text) for text in numbers if text.isdecimal()):
-        notes.append(Note("unknown-week", {"count": deaths}))
+        yield Note("unknown-week", {"count": deaths})
     if size := int(counts.where(lambda text: FLAGGED.fullmatch(clean(text))).sum()):
-        notes.append(Note("flagged-counts", {"count": size}))
-    return notes
+        yield Note("flagged-counts", {"count": size})
 
 
 def _labelled(frame: pd.DataFrame, cells: Scan) -> pd.DataFrame:
@@ -241,7 +240,7 @@ def _told_apart(table: Table) -> Table:
             continue
         cell = combinations(frame[field].factorize()[0] for field in _KEYS)[0]
         counts = cross_counts(cell, codes, frame["count"].fillna(0).to_numpy(), len(names))
-        if (total := total_among(counts, list(names))) is not None:
+        if (total := total_among(counts, list(names), column)) is not None:
             note = Note("only-total", {"column": column, "label": names[total]})
             table = replace(table.only(codes == total, "in-total"), notes=(*table.notes, note))
     return table

@@ -19,7 +19,7 @@ from sterbefall.files.sources import limits
 from sterbefall.files.sources.sources import Inputs, gather
 from sterbefall.files.table.header import Request
 from sterbefall.notes import Note
-from sterbefall.register import Origin, Register
+from sterbefall.register import Origin, Register, unexplained
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,6 @@ def inspect_register(
     group, present = _used(reports["group"], joined) if names else (None, [])
     death, report, count = (reports[name].to_numpy(np.int64) for name in ("death", "report", "count"))
     origin = origin.without("unexplained", origin.balance.counted - count.sum())
-    if unexplained := origin.balance.left_out.get("unexplained"):
-        notes.append(Note("balance", {"line": "unexplained", "count": unexplained}))
     register = Register(
         death,
         report,
@@ -78,7 +76,7 @@ def inspect_register(
         group,
         tuple(joined[code] for code in present),
         origin,
-        (*rows.notes, *notes),
+        (*rows.notes, *notes, *unexplained(origin.balance.left_out.get("unexplained", 0))),
         {name: tuple(labels[code] for code in present) for name, labels in rows.splits.items()},
         *rows.periods,
     )

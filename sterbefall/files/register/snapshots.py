@@ -143,11 +143,9 @@ def follow_cells(
     at, follows = at[order], np.diff(cell[order]) == 0
     twice = follows & (np.diff(report[at]) == 0)
     if layout == "reports":
-        step, runs = np.diff(count[at])[follows & ~twice], (follows[1:] & follows[:-1]).sum()
-        if not settings.layout and runs >= 20 and (step > 0).sum() > max(10 * (step < 0).sum(), 20):
-            raise InputError(
-                _CUMULATIVE.format(rows.origin.name, "those of a date of death hardly ever fall")
-            )
+        notes += (
+            () if settings.layout else _if_rising(report[at], count[at], follows & ~twice, rows.origin.name)
+        )
         return count, keep, layout
     if twice.any():
         keep = _without_corrected(rows, at[:-1][twice], at[1:][twice], count, keep, settings.repeated, notes)
@@ -157,6 +155,26 @@ def follow_cells(
     changes = count.copy()
     changes[at[1:]] -= count[at[:-1]] * follows
     return changes, keep, "changes"
+
+
+def _if_rising(report: Ints, count: Ints, follows: Mask, name: str) -> list[Note]:
+    """Refuses counts that hardly ever fall, if they level off or skip report dates as cumulative ones do.
+
+    Others fit both readings, and are new reports with a doubt.
+    """
+    step, is_last = np.diff(count), follows & ~np.append(follows[1:], False)
+    rises, falls = (step[follows] > 0).sum(), (step[follows] < 0).sum()
+    if (follows & ~is_last).sum() < 20 or rises <= max(10 * falls, 20):
+        return []
+    mean_step = count[1:][is_last].sum() / (follows.sum() + is_last.sum())  # from zero to a cell's last count
+    if step[is_last].mean() < mean_step / 2 or np.mean(_pauses(report)[follows] > 1) >= 0.05:
+        raise InputError(_CUMULATIVE.format(name, "those of a date of death hardly ever fall"))
+    return [Note("rising-reports", {"file": name})]
+
+
+def _pauses(report: Ints) -> Ints:
+    """Counts the file's report dates from each row to the next."""
+    return np.diff(np.unique(report, return_inverse=True)[1])
 
 
 def _cells(death: Ints, report: Ints, known: list[Ints], others: list[Ints]) -> Ints:
@@ -170,11 +188,10 @@ def _cells(death: Ints, report: Ints, known: list[Ints], others: list[Ints]) -> 
 
 def _lists_changes(report: Ints, count: Ints, follows: Mask) -> bool:
     """Cells are missing from the next snapshot; and they rise whenever listed, or often come back."""
-    snapshot = np.unique(report, return_inverse=True)[1]
-    step, pause = np.diff(count)[follows], np.diff(snapshot)[follows]
+    step, pause = np.diff(count)[follows], _pauses(report)[follows]
     if len(step) < 10 or not pause.all():
         return False
-    unlisted = (pause > 1).sum() + (snapshot[np.append(~follows, True)] < snapshot.max()).sum()
+    unlisted = (pause > 1).sum() + (report[np.append(~follows, True)] < report.max()).sum()
     rises = (step > 0).sum()
     is_sparse = rises >= 0.7 * len(step) or np.mean(pause > 1) >= 0.2
     return bool(unlisted >= 0.1 * len(count) and rises >= 0.7 * (step != 0).sum() and is_sparse)

@@ -62,7 +62,7 @@ def _sums(
     district: np.ndarray,
     count: np.ndarray,
 ) -> Iterator[Sum]:
-    for one in find_sums(cross_counts(cell, codes, count, len(labels)), labels):
+    for one in find_sums(cross_counts(cell, codes, count, len(labels)), labels, heading):
         # A file that others repeat is a delivery given twice, which has rules of its own.
         is_delivery = heading == FILES and one.fit in ("partly", "twin")
         if is_delivery or (

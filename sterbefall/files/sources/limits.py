@@ -6,6 +6,7 @@ ROWS = 30_000_000
 LINE_BYTES = 100_000
 UNPACKED_BYTES = 4 * 2**30  # text, which is read piece by piece
 HELD_BYTES = 2**30  # what has to be held whole: standard input, a workbook, an rds file
+SHEET_ROWS = 1_048_576  # that Excel holds
 GRID_CELLS = 30_000_000
 DISTINCT_VALUES = 2_000_000
 FILES = 10_000

@@ -10,6 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from sterbefall.errors import InputError
+from sterbefall.files.sources import limits
+
 JSON_FORMAT = "sterbefall-table"
 JSON_VERSION = 1
 
@@ -25,9 +28,12 @@ def encode(table: pd.DataFrame, ending: str, *, german: bool) -> Iterable[bytes]
     if ending == ".csv":
         return _to_csv(table, german)
     if ending == ".xlsx":
-        from sterbefall.files.writing.workbook import check_size, to_xlsx
+        from sterbefall.files.writing.workbook import to_xlsx
 
-        check_size(len(table))
+        if len(table) >= limits.SHEET_ROWS:
+            raise InputError(
+                f"The result has {len(table):,} rows, more than Excel holds. Write it as .csv or .parquet."
+            )
         return [to_xlsx({str(name): _values(table[name]) for name in table}, german)]
     return _to_json(table) if ending == ".json" else [_to_parquet(table)]
 

@@ -11,9 +11,6 @@ from typing import Any
 
 import xlsxwriter
 
-from sterbefall.errors import InputError
-
-_EXCEL_ROWS = 1_048_576
 _ENGLISH = ("Result", "Columns", "column", "meaning")
 _GERMAN = ("Ergebnis", "Spalten", "Spalte", "Bedeutung")
 # What the columns of the results mean, in English and German.
@@ -145,13 +142,6 @@ def add_sheet(book: Any, name: str, columns: Sequence[SheetColumn], head_row: in
             _write_cell(sheet, row, place, value, style)
     sheet.freeze_panes(head_row + 1, stub)
     return sheet
-
-
-def check_size(rows: int) -> None:
-    if rows >= _EXCEL_ROWS:
-        raise InputError(
-            f"The result has {rows:,} rows, more than Excel holds. Write it as .csv or .parquet."
-        )
 
 
 def to_xlsx(columns: Mapping[str, Sequence[Any]], german: bool) -> bytes:
