@@ -52,11 +52,11 @@ $-- The PDF's layout. This is a pandoc template, so a dollar sign has to be writ
   body
 }))
 
-#let small(body) = block(above: 1.6em, {
+#let small(body) = [#block(above: 1.6em, {
   set text(0.85em)
   set par(justify: false, spacing: 0.8em, leading: 0.5em)
   body
-})
+})<small>]
 
 #let masthead(lines, logo) = across({
   set par(justify: false, spacing: 2.6mm, leading: 0.4em)

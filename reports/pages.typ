@@ -109,6 +109,18 @@
   if best.last() == none and fewest > 0 { breaks(parts, room, fewest: 0) } else { best.last() }
 }
 
+// A bulletin's closing small print may move up, to fill the foot of its first page.
+#let breaks-with-small-print(parts, room) = {
+  let (best, rest) = (breaks(parts, room), parts.slice(0, -1))
+  for place in range(rest.len() - 1, 2, step: -1) {
+    let found = breaks(rest.slice(0, place) + (parts.last(),) + rest.slice(place), room)
+    if found == none or found.pages.first().last().at != parts.last().at { continue }
+    found.cost += 0.02
+    if best == none or found.cost < best.cost { best = found }
+  }
+  best
+}
+
 // Sets parts one below the other, and widens the wide gaps towards the height of the `room`.
 #let stacked(parts, room, draw) = {
   let wide = parts.slice(calc.min(1, parts.len())).filter(part => part.gap == far).len()
@@ -131,13 +143,15 @@
   let style((size, padding), body) = { set text(size); set table(inset: (x: 1mm, y: padding)); body }
   let is-plain = pieces(body).all(piece => repr(piece.func()) not in ("pagebreak", "colbreak", "place", "footnote", "styled"))
   let (parts, best, length) = (parts-of(body), none, none) // the length is in pages, at 10pt
+  let ends-small = pieces(parts.last().body).any(piece => piece.at("label", default: none) == <small>)
+  let find = if columns == 1 and ends-small { breaks-with-small-print } else { breaks }
   for type in if is-plain { types } else { () } {
     // Measuring is slow, so smaller type is tried only where it may save a page.
     let scale = calc.pow(type.first() / 10pt, 1.2)
     if best != none and scale < 1 and length * scale > best.pages.len() - 1 { continue }
     let sized = measured(parts, style.with(type), columns, width, gutter)
     length = sized.map(need).sum() / room / scale
-    let found = breaks(sized.map(part => part + (body: none)), room)
+    let found = find(sized.map(part => part + (body: none)), room)
     if found == none or found.pages.len() > most-pages { continue }
     // A further page has its price, and so has type that is far from the usual size.
     found += (parts: sized, cost: found.cost + 0.06 * found.pages.len() + 0.02 * calc.pow(calc.abs(type.first().pt() - 10), 3))
