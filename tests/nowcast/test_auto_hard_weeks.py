@@ -126,10 +126,11 @@ def test_small_withdrawals_from_settled_weeks_lie_in_the_intervals():
     assert is_covered(rows, table, 14).all()
 
 
-@pytest.mark.parametrize(("days_a_week", "is_named"), [(0.02, False), (0.15, True)])
+@pytest.mark.parametrize(("days_a_week", "is_named"), [(0.05, False), (0.15, True)])
 def test_reporting_that_slows_over_months_is_named(days_a_week, is_named):
     rows = simulate(deaths=1000, districts=1, mean_delay=10)
     late = ((week_number(rows.death_date) - 40).clip(0) * days_a_week).round() * DAY
     slowed = rows.assign(report_date=rows.report_date + late + pd.offsets.BDay(0))
-    notes = sf.nowcast(slowed, as_of=monday(80), max_delay=12).notes
+    with constants(slower_sds=1e9):  # without the sign of a sudden change
+        notes = sf.nowcast(slowed, as_of=monday(80), max_delay=12).notes
     assert ("Reporting has slowed" in " ".join(notes)) == is_named
