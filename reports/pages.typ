@@ -98,11 +98,12 @@
       if empty < 0 { continue }
       let holes = rows.map(row => row.at("uneven", default: 0pt) / room)
       // Space at the very end looks least amiss, and a short column most.
-      let cost = (empty * if end == parts.len() { 0.7 } else { 1 }, ..holes, ..holes).map(share => share * share).sum()
+      let amiss = empty * if end == parts.len() { 0.7 } else { 1 }
+      let cost = (amiss, ..holes, ..holes).map(share => share * share).sum()
       cost += 2 * calc.max(empty - too-empty, 0)
       let before = best.at(start)
       if best.at(end) == none or before.cost + cost < best.at(end).cost {
-        best.at(end) = (pages: before.pages + (rows,), cost: before.cost + cost, worst: calc.max(before.worst, empty, ..holes))
+        best.at(end) = (pages: before.pages + (rows,), cost: before.cost + cost, worst: calc.max(before.worst, amiss, ..holes))
       }
     }
   }
