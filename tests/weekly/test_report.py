@@ -115,7 +115,7 @@ def test_later_reports_change_nothing_but_the_red_line(page, register, tmp_path,
 
 def test_what_went_wrong_is_said_in_german(page):
     for text in (page.page_text, page.pdf_text):
-        assert "Seit dem 21. November 2022 sind aus dem Gebiet <script> keine" in text
+        assert "Seit dem 20. November 2022 sind aus dem Gebiet <script> keine" in text
         assert "Eine fehlerhafte Zeile" in text
         assert "Der Vergleich mit den erwarteten Sterbefällen entfällt" in text
 
