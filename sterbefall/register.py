@@ -12,6 +12,7 @@ from sterbefall.notes.wording import ENTRIES, READERS
 from sterbefall.weeks import DAYS, Periods
 
 NO_DISTRICT = "all"
+UNKNOWN = "unknown"  # the district or group of a death whose cell is empty
 
 
 @dataclass(frozen=True)

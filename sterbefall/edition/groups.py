@@ -21,11 +21,10 @@ from sterbefall.edition.verdict import OWN_SHARE, averaged_weeks, from_probabili
 from sterbefall.errors import InputError
 from sterbefall.nowcasting.estimate import Estimate, tails
 from sterbefall.nowcasting.run import Nowcaster
-from sterbefall.register import Register
+from sterbefall.register import UNKNOWN, Register
 from sterbefall.triangle import Triangle
 from sterbefall.weeks import iso_label, monday_of, to_datetimes
 
-UNKNOWN = "unknown"
 AGE_GROUPS = ("0-64", "65-74", "75-84", "85+")
 _COLUMNS = ["as_of", "week", "iso_week", "lag", "estimate", "lower", "upper"]
 _JUDGED = "^(week|expected|band_.*|excess.*|probability_above|from_earlier_weeks|verdict)$"

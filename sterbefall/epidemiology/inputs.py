@@ -22,6 +22,7 @@ from sterbefall.epidemiology.model.observations import (
 from sterbefall.errors import InputError
 from sterbefall.files.columns.vocabulary import hints_at_total, is_total
 from sterbefall.files.options import Data, FileOptions
+from sterbefall.files.register.columns import SIMULATED
 from sterbefall.files.table.header import Column
 from sterbefall.files.table.typed import read_table
 from sterbefall.notes import Note
@@ -43,13 +44,12 @@ EXAMPLE = Path(__file__).resolve().parents[1] / "data" / "example_epidemic"
 _REGION = Column(
     "region", "text", ("ags", "county", "district", "id", "idlandkreis", "kreis", "landkreis", "fips")
 )
-_SIMULATED = Column("simulated", "text", required=False, blank=True)
 _CASES = (
     Column("date", "date", ("report_date", "meldedatum", "datum", "day")),
     _REGION,
     Column("cases", "number", ("new_cases", "fälle", "anzahlfall", "count")),
     Column("deaths", "number", ("todesfälle", "anzahltodesfall"), required=False, blank=True),
-    _SIMULATED,
+    SIMULATED,
 )
 _REGIONS = (
     _REGION,
@@ -59,7 +59,7 @@ _REGIONS = (
     Column("lon", "number", ("longitude", "lng", "länge"), required=False),
     Column("density", "number", ("density_per_km2", "dichte", "bevölkerungsdichte"), required=False),
     Column("name", "text", required=False, blank=True),
-    _SIMULATED,
+    SIMULATED,
 )
 _RANGES = {"population": (1, 1e10), "lat": (-90, 90), "lon": (-180, 360), "density": (0, 1e7)}
 

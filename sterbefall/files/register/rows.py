@@ -24,10 +24,9 @@ from sterbefall.files.table.reshape import with_whole_dates
 from sterbefall.files.table.scan import Part, Scan, further_categories, peek, scan
 from sterbefall.files.table.typed import Field, read_field
 from sterbefall.notes import Note
-from sterbefall.register import NO_DISTRICT, Balance, Origin
+from sterbefall.register import NO_DISTRICT, UNKNOWN, Balance, Origin
 from sterbefall.weeks import Periods
 
-UNKNOWN = "unknown"
 _TRUE = {"true", "wahr", "1", "yes", "ja", "t"}
 _MOST_SUMMED_PARTS = 50
 _MOST_COMBINATIONS = 1_000_000
