@@ -57,7 +57,9 @@ def section(rows=None, newest=700, seen=None, **options):
     """The newest week counts as hot, so that it may be raised before half of it is reported."""
     draws = np.full((1001, 10), 700.0)
     draws[:, 0] = newest + np.linspace(-50, 50, 1001)
-    return assess(seen or (usual() if rows is None else triangle(rows)), WEEKS, draws, driven=WEEKS[:1], **options)
+    return assess(
+        seen or (usual() if rows is None else triangle(rows)), WEEKS, draws, driven=WEEKS[:1], **options
+    )
 
 
 class Shown(SimpleNamespace):
