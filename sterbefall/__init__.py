@@ -1,4 +1,4 @@
-"""Nowcasts of weekly deaths. The names in `__all__` are the public interface; every submodule is internal."""
+"""Nowcasts of weekly deaths. The public interface is `__all__`, and what else the manual names."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING

@@ -38,10 +38,8 @@ class NowcastOptions:
     partial_week: Annotated[
         bool, "", "Also use the unfinished week's reports, up to the day before the as-of date."
     ] = False
-    lags: Annotated[
-        int | None, "N", "Estimate back to this lag, up to 26 weeks. Default: 10 weeks, or 28 days."
-    ] = None
-    per: Annotated[str, "week|day", "What a row stands for."] = "week"
+    lags: Annotated[int | None, "N", "Estimate back to this lag, up to 26 weeks. Default: 10."] = None
+    per: Annotated[str, "week|day", "What a row stands for. Days have 28 lags by default."] = "week"
     sum: Annotated[int, "N", "Each row is the sum of N periods that end with its own."] = 1
     week_start: Annotated[str, "DAY", "The first day of a week, such as sunday."] = "monday"
     # These two are read from the files that `NowcastFiles` names.

@@ -91,7 +91,7 @@ def test_few_constants_are_tuned():
 
 
 def test_the_functions_that_the_manual_names_exist():
-    page = (Path(__file__).parents[2] / "docs/auto.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/methods/auto.md").read_text("utf-8")
     named = re.findall(r"\[(\w+)\.(\w+)\]", page)
     assert len(named) > 10
     for module, function in named:

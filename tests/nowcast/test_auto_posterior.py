@@ -23,7 +23,7 @@ def moments(points, weight):
 
 
 def cell_by_quadrature(count, logits, mean, covariance):
-    """The model as docs/auto.md states it, with a log-normal rate, on a fine grid."""
+    """The model as docs/methods/auto.md states it, with a log-normal rate, on a fine grid."""
     axes = [np.linspace(-6, 6, 241) * np.sqrt(covariance[i, i]) + mean[i] for i in (0, 1)]
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     rate, usual = np.exp(grid[:, :1]), expit(logits[KNOTS == 0])

@@ -1,1 +1,1 @@
-"""Implements `auto`, a Bayesian nowcast of death rates and completeness. See docs/auto.md."""
+"""Implements `auto`, a Bayesian nowcast of death rates and completeness. See docs/methods/auto.md."""

@@ -1,4 +1,4 @@
-"""Lists the statistical constants of `auto`. The equations are in docs/auto.md.
+"""Lists the statistical constants of `auto`. The equations are in docs/methods/auto.md.
 
 Tuned: chosen by the scores of back-tests. Conventional: a round value or a numerical setting that no score
 has decided. Derived: follows from a fact. A grid or a pair counts as one constant. Spans and half-lives are
