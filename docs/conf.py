@@ -19,6 +19,7 @@ highlight_language = "text"
 smartquotes = False  # they would turn the -- of an option into a dash
 
 html_theme = "furo"
+html_static_path = html_css_files = ["site.css"]
 html_copy_source = html_show_copyright = html_use_index = False
 html_show_search_summary = False  # it fetches each page, which a browser refuses on file://
 
