@@ -21,6 +21,7 @@ LONGEST_OFFSET = 26
 SPAN = 156  # weeks over which the as-of date slides
 ENOUGH_JUDGED = 52
 FEWEST_JUDGED = 4
+_ROOM = 520  # weeks by which the as-of date may advance before the past estimates are searched anew
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Tuner:
     fixed: tuple[int, int] | None = None  # window and offset
     cache: Cache | None = None
     _axes: tuple[object, ...] = ()
-    _past: dict[int, dict[int, Floats]] = field(default_factory=dict)  # by lag, then time
+    _past: dict[int, tuple[Floats, set[int]]] = field(default_factory=dict)  # by lag, with the times filled
 
     def tune(self, triangle: Triangle) -> Parameters:
         """Returns the best rule for each lag, as of the triangle's date."""
@@ -45,7 +46,7 @@ class Tuner:
             triangle.require_weeks(window + max(offset, MAX_LAG), f"a window of {window} at offset {offset}")
         lags = range(1, MAX_LAG + 1)
         if (axes := (triangle.first_period, triangle.districts)) != self._axes:
-            self._axes, self._past = axes, {lag: {} for lag in lags}
+            self._axes, self._past = axes, {}
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             rules = tuple(
                 progress.track(pool.map(partial(self._best_rule, triangle), lags), "Tuning", MAX_LAG)
@@ -57,8 +58,8 @@ class Tuner:
         times = _judged_times(triangle.length, grid, shrink=self.fixed is None)
         if len(times) < FEWEST_JUDGED:
             return self._unjudged_rule(triangle, grid)
-        errors = self._estimates(triangle, grid, times)
-        errors -= triangle.reported[np.array(times) - lag, None, None, None]
+        final = triangle.reported[np.array(times) - lag, None, None, None].astype(float)
+        errors = self._estimates(triangle, grid, times) - final
         # A candidate that reaches back before the first week has a NaN, and so leaves the grid.
         mse = np.einsum("tewo,tewo->ewo", errors, errors) / len(times)
         mse[[name not in self.estimators for name in ESTIMATORS]] = np.nan
@@ -69,7 +70,7 @@ class Tuner:
             window=grid.windows[best[1]],
             offset=grid.offsets[best[2]],
             mse=float(mse[best]),
-            bias=float(errors.mean(axis=0)[best]),
+            bias=float(errors[:, :, best[1], best[2]].mean(axis=0)[best[0]]),
             weeks=len(times),
         )
 
@@ -88,15 +89,20 @@ class Tuner:
 
     def _estimates(self, triangle: Triangle, grid: Grid, times: range) -> Floats:
         """[time, estimator, window, offset], floored as they would have been."""
-        past = self._past[grid.lag]
-        if missing := [time for time in times if time not in past]:
+        past, filled = self._past.get(grid.lag, (np.empty(0), set()))
+        if len(past) < times.stop:  # with room for later dates, which takes no memory until it is filled
+            shape = (times.stop + _ROOM, len(ESTIMATORS), len(grid.windows), len(grid.offsets))
+            past, filled = self._past[grid.lag] = np.empty(shape), set()
+        if missing := [time for time in times if time not in filled]:
             span = range(missing[0], missing[-1] + 1)
             floor = triangle.within(grid.lag).sum(axis=1)[np.array(span) - grid.lag]
             if triangle.first_revision is not None:
                 floor[np.array(span) >= triangle.first_revision] = 0
-            floored = np.maximum(past_estimates(triangle, grid, span, self.cache), floor[:, None, None, None])
-            past.update(zip(span, floored, strict=True))
-        return np.stack([past[time] for time in times])
+            past[span] = np.maximum(
+                past_estimates(triangle, grid, span, self.cache), floor[:, None, None, None]
+            )
+            filled.update(span)
+        return past[times.start : times.stop]
 
 
 def _judged_times(length: int, grid: Grid, shrink: bool) -> range:
