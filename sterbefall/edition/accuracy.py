@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from sterbefall import weeks
 from sterbefall.edition.json_tables import from_rows, to_rows
-from sterbefall.errors import RefusedError
 from sterbefall.notes import Note
 from sterbefall.nowcasting.backtest import Refusal, Replay, summarise
 from sterbefall.nowcasting.delays import settling_time
@@ -71,21 +71,28 @@ def back_test(nowcaster: Nowcaster, latest: Triangle, method: str) -> Replay:
             refused = [asdict(refusal) for refusal in fresh.refusals if refusal.as_of == day]
             yield json.dumps({"rows": own, "refusals": refused}).encode()
 
-    inputs = {day: _inputs(nowcaster, day, method) for day in days}
-    dates = [json.loads(entry) for entry in nowcaster.cache.results(inputs, replay)]
+    dates = [json.loads(entry) for entry in nowcaster.cache.results(_inputs(nowcaster, days, method), replay)]
     refusals = tuple(Refusal(**refusal) for date in dates for refusal in date["refusals"])
     return Replay(from_rows([row for date in dates for row in date["rows"]]), refusals, len(days))
 
 
-def _inputs(nowcaster: Nowcaster, day: int, method: str) -> tuple[object, ...]:
-    """Returns all that an estimator is given on that day."""
-    try:
-        triangle: Triangle | str = nowcaster.triangle(day)
-    except RefusedError as error:
-        triangle = str(error)
-    options = nowcaster.options
-    seen = replace(options, parameters=None, covariates=options.covariates.before(day))
-    return day, method, triangle, seen
+def _inputs(nowcaster: Nowcaster, days: range, method: str) -> dict[int, object]:
+    """Returns, for each day, all that its estimate follows from.
+
+    The rows reported before that day stand for its triangle, which would take too long to build. They enter
+    as the sum of their hashes, since an export may list them in any order.
+    """
+    register, options = nowcaster.register, replace(nowcaster.options, parameters=None)
+    hashes = np.zeros(len(register.count), np.uint64)
+    for column in (register.death_day, register.report_day, register.district, register.count):
+        hashes = pd.util.hash_array(hashes + column.astype(np.uint64))
+    return {
+        day: (
+            (day, method, register.districts, hashes.sum(where=register.report_day < day)),
+            replace(options, covariates=options.covariates.before(day)),
+        )
+        for day in days
+    }
 
 
 def _days(latest: Triangle) -> range:

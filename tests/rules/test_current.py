@@ -1,5 +1,7 @@
 """The numbers that an edition computes for its opening, and the dates of its back-test."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -55,3 +57,18 @@ def test_two_more_tuesdays_add_one_date_to_the_cache():
         back_test_dates(nowcaster(cache=cache), TUESDAY + later)
         sizes.append(len(cache.used))
     assert (sizes[0], sizes[-1]) == (26, 27)
+
+
+@pytest.mark.parametrize("column", ["death_day", "report_day", "count", "district", None])
+def test_the_cache_misses_the_dates_that_know_of_a_changed_row_in_any_order(monkeypatch, column):
+    monkeypatch.setattr("sterbefall.edition.accuracy.SPAN", 4)
+    rows, cache = replace(nowcaster().register, districts=("A", "B")), Cache()
+    dates = back_test_dates(Nowcaster(rows, NowcastOptions(), cache))
+    columns = {
+        name: getattr(rows, name)[::-1].copy() for name in ("death_day", "report_day", "count", "district")
+    }
+    if column:
+        newest_known = np.where(columns["report_day"] < dates[-2], columns["report_day"], 0).argmax()
+        columns[column][newest_known] += 1
+    back_test_dates(Nowcaster(replace(rows, **columns), NowcastOptions(), cache))
+    assert len(cache.used) == (6 if column else 4)
