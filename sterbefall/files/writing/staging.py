@@ -11,6 +11,7 @@ import shutil
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,7 @@ _DRAFT = ".draft-"
 _LOCK = ".lock"
 _UNCHANGED = "Nothing there was changed."
 _PATIENCE = 60  # seconds to wait for another run
+_AT_ONCE = 16  # files that are flushed together
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2  # Linux's constants for renameat2
 
 
@@ -40,8 +42,7 @@ def write_all(folder: Path, writers: Writers, outdated: Iterable[str] = ()) -> t
     with explain_failure(targets[0] if is_single else folder):
         folder.mkdir(parents=True, exist_ok=True)
         with lock, _drafts(targets) as drafts, _drafts(targets[:-1]) as backups:
-            for write, draft, target in zip(writers.values(), drafts, targets, strict=True):
-                _write_draft(write, draft, target)
+            _write_drafts(writers.values(), drafts, targets)
             _swap(drafts, targets, backups)
     for name in set(outdated) - set(writers):
         _remove_outdated(folder / name)
@@ -59,9 +60,10 @@ def write_in_turn(folder: Path, writers: Writers) -> None:
     with _drafts(targets) as drafts:
         for write, draft in zip(writers.values(), drafts, strict=True):
             write(draft)
-            for path in [*draft.rglob("*"), draft]:
-                _flush(path)
-                give_access_of(folder, path)
+        paths = [path for draft in drafts for path in [*draft.rglob("*"), draft]]
+        _flush_all(paths)
+        for path in paths:
+            give_access_of(folder, path)
         for draft, target in zip(drafts, targets, strict=True):
             if not target.is_dir():
                 draft.replace(target)
@@ -134,14 +136,22 @@ def _drafts(targets: Sequence[Path]) -> Iterator[list[Path]]:
                 _remove(draft)
 
 
-def _write_draft(write: Writer, draft: Path, target: Path) -> None:
+def _write_drafts(writers: Iterable[Writer], drafts: Sequence[Path], targets: Sequence[Path]) -> None:
     """A file that replaces another gets its permissions, and is private until then."""
-    if target.exists():
-        draft.touch(0o600, exist_ok=False)
-    write(draft)
-    _flush(draft)
-    if target.exists():
-        shutil.copymode(target, draft)
+    for write, draft, target in zip(writers, drafts, targets, strict=True):
+        if target.exists():
+            draft.touch(0o600, exist_ok=False)
+        write(draft)
+    _flush_all(drafts)
+    for draft, target in zip(drafts, targets, strict=True):
+        if target.exists():
+            shutil.copymode(target, draft)
+
+
+def _flush_all(paths: Iterable[Path]) -> None:
+    """Flush several files at a time, so that they share the wait for the disk."""
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        list(pool.map(_flush, paths))
 
 
 def _flush(path: Path) -> None:
