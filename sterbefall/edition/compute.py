@@ -75,29 +75,32 @@ def compute(
         baseline["history"] = protect_history(history, true.triangle(day), mask_below)
     by_group = split(protected, grouping or Grouping())
     main = nowcaster.estimate(day, method)
-    edition, triangle = current(nowcaster, main, baseline), main.triangle
     with ThreadPoolExecutor(1) as second_core:  # the Berlin method's search runs outside the interpreter
         comparison = second_core.submit(_comparison, nowcaster, main)
+        edition, triangle = current(nowcaster, main, baseline), main.triangle
+        grouped = with_groups(
+            replace(edition, notes=()), nowcaster, main, by_group, baseline, mask_below, last
+        )
         own = back_test(nowcaster, triangle, method)
     berlin, berlin_notes, replays = comparison.result()
     parameters = (berlin or main).parameters
     end, speed = next_reporting_day(register), shares_within(triangle, (1, 4))
     accuracy, refused = measure({method: own, **replays}, triangle)
     table_of = partial(_table, berlin=berlin, level=options.level, simulated=register.origin.simulated)
-    edition = replace(
-        edition,
+    notes = (*protected.notes, *date_notes, *edition.notes, *berlin_notes, *edition.excess.notes, *refused)
+    return replace(
+        grouped,
         table=table_of(main),
         true_table=None if nowcaster is true else table_of(true.estimate(day, method)),
         parameters=parameters,
         accuracy=accuracy,
-        notes=(*protected.notes, *date_notes, *edition.notes, *berlin_notes, *edition.excess.notes, *refused),
+        notes=(*notes, *grouped.notes),
         earlier=_reported_on(true, [day - 7 * distance for distance in _EARLIER], triangle),
         later=_reported_on(true, [end], triangle) if weeks.week_of(end) > weeks.week_of(day) else {},
         speed={"shares": speed[0].tolist(), "first": speed[1][0], "last": speed[1][-1]} if speed else None,
         illustration=illustrate(triangle, parameters, mask_below),
         names=grouping.names if grouping else {},
     )
-    return with_groups(edition, nowcaster, main, by_group, baseline, mask_below, last)
 
 
 def current(nowcaster: Nowcaster, main: Estimate, baseline: BaselineInputs) -> Edition:

@@ -33,14 +33,15 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
         # A render mostly waits for other processes, so each runs while the next document's figures are drawn.
         with ThreadPoolExecutor(1) as second_core:
             short = second_core.submit(renderer.document, work, "bulletin", first)
-            english = second_core.submit(renderer.document, work, "bulletin-en", bulletin(edition, ENGLISH))
             content = assemble(edition, german, first)
             long = second_core.submit(renderer.document, work, "weekly", content)
+            english = second_core.submit(renderer.document, work, "bulletin-en", bulletin(edition, ENGLISH))
             exported = _figure_files(edition, content, german)
             exported["weekly.xlsx"] = partial(workbook.write, edition, content, renderer.imprint, german)
             rest = written(work, exported)
-        (page, article), (opening, pdf) = long.result(), short.result()
-        rest += [pdf, *english.result(), *written(work, {"weekly.docx": partial(exports.word, page)})]
+            (page, article), (opening, pdf) = long.result(), short.result()
+            word = written(work, {"weekly.docx": partial(exports.word, page)})
+        rest += [pdf, *english.result(), *word]
         _open_with(opening, page)
         return [page, article, *written(work, data_files), *rest]
 
