@@ -1,6 +1,7 @@
 """The rules of a project's archive: what follows from past editions, how they are read, and the cache."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -185,8 +186,10 @@ def test_the_cache_is_void_after_a_change_of_code(saved):
 
 @pytest.mark.parametrize("library", ["numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn"])
 def test_the_cache_is_void_after_an_upgrade_of_a_library(saved, monkeypatch, library):
-    installed = cache.version
-    monkeypatch.setattr(cache, "version", lambda name: "999" if name == library else installed(name))
+    installed, newer = cache.distributions, [SimpleNamespace(version="999")]
+    monkeypatch.setattr(
+        cache, "distributions", lambda name: newer if name == library else installed(name=name)
+    )
     assert cache.load(saved).earlier == {}
 
 
