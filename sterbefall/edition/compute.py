@@ -19,7 +19,7 @@ from sterbefall.edition.excess import Excess, LeftOut, assess
 from sterbefall.edition.groups import Grouping, split, with_groups
 from sterbefall.edition.illustration import SHOWN, illustrate
 from sterbefall.edition.masking import LOWEST_THRESHOLD
-from sterbefall.edition.masking.stand_ins import protect_history, protect_register
+from sterbefall.edition.masking.stand_ins import protect_register
 from sterbefall.edition.verdict import averaged_weeks, driven_weeks, rests_on_earlier
 from sterbefall.errors import InputError, RefusedError
 from sterbefall.notes import Note
@@ -65,14 +65,13 @@ def compute(
     """Computes an edition: nowcast, excess deaths, groups and back-test. It is not yet masked.
 
     All of it rests on stand-ins for the small counts, and its groups are pooled as in the `last` edition.
+    The deaths in `baseline` must have their stand-ins already.
     """
     day, date_notes = choose_as_of(register, as_of)
     true = nowcaster = Nowcaster(register, options, cache)
     protected = protect_register(register, true.triangle(day), mask_below)
     if protected is not register:
         nowcaster = Nowcaster(protected, options, cache)
-    if history := baseline.get("history"):
-        baseline["history"] = protect_history(history, true.triangle(day), mask_below)
     by_group = split(protected, grouping or Grouping())
     main = nowcaster.estimate(day, method)
     with ThreadPoolExecutor(1) as second_core:  # the Berlin method's search runs outside the interpreter

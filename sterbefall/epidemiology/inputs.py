@@ -20,7 +20,7 @@ from sterbefall.epidemiology.model.observations import (
     Series,
 )
 from sterbefall.errors import InputError
-from sterbefall.files.columns.vocabulary import hints_at_total, is_total
+from sterbefall.files.columns.vocabulary import TRUE, hints_at_total, is_total
 from sterbefall.files.options import Data, FileOptions
 from sterbefall.files.register.columns import SIMULATED
 from sterbefall.files.table.header import Column
@@ -200,9 +200,7 @@ def read_epidemic(
 
 
 def _is_simulated(frame: pd.DataFrame) -> bool:
-    return "simulated" in frame and any(
-        v.lower() in ("true", "wahr", "1") for v in frame["simulated"].unique()
-    )
+    return "simulated" in frame and any(v.lower() in TRUE for v in frame["simulated"].unique())
 
 
 def _key(region: str) -> str:

@@ -16,6 +16,7 @@ from sterbefall.edition.edition import Edition
 from sterbefall.edition.excess import DEFAULT_BASELINE
 from sterbefall.edition.groups import AGE, Grouping
 from sterbefall.edition.masking import LOWEST_THRESHOLD
+from sterbefall.edition.masking.stand_ins import protect_history, protect_register
 from sterbefall.errors import InputError, check_choice
 from sterbefall.files.nowcast_files import NowcastFiles
 from sterbefall.files.options import Data
@@ -31,6 +32,7 @@ from sterbefall.nowcasting.options import NowcastOptions
 from sterbefall.nowcasting.run import Nowcaster
 from sterbefall.publication.render.renderer import Renderer
 from sterbefall.register import Register
+from sterbefall.triangle import Triangle
 
 FILES = _TABLE, _RECORD, _GROUPS = "weekly.csv", record.FILE_NAME, "groups.csv"
 
@@ -99,7 +101,7 @@ def compute_edition(
 ) -> Edition:
     """Computes the edition from what `read_inputs` has read. It is not yet masked."""
     register, nowcast = inputs.register, inputs.options
-    baseline, notes = _read_baseline(options, register, choose_as_of(register, as_of)[0])
+    baseline, notes = _read_baseline(options, register, inputs.triangle(choose_as_of(register, as_of)[0]))
     if history := baseline.get("history"):
         covariates = nowcast.covariates.with_history(history.deaths.first_day, history.deaths.total)
         nowcast = replace(nowcast, covariates=covariates)
@@ -134,19 +136,25 @@ def _grouping(options: EditionOptions) -> Grouping:
 
 
 def _read_baseline(
-    options: EditionOptions, register: Register, day: int
+    options: EditionOptions, register: Register, triangle: Triangle
 ) -> tuple[BaselineInputs, tuple[Note, ...]]:
-    """Reads the history and the population. The notes are those from reading the population."""
+    """Reads the history and the population. The notes are those from reading the population.
+
+    The earlier deaths come with stand-ins for their small counts, which an expectation would give away.
+    """
     from sterbefall.files.official.deaths import deaths_by_age, read_history
     from sterbefall.files.official.population import read_population
 
+    day, below = triangle.as_of, options.mask_below
     inputs = BaselineInputs(baseline=options.baseline, reference_years=options.reference_years, history=None)
     if options.history is not None:
-        inputs["history"] = read_history(options.history, day, options.history_region)
+        history = read_history(options.history, day, options.history_region)
+        inputs["history"] = protect_history(history, triangle, below)
     if options.population is None:
         return inputs, ()
     (population, *_), notes = read_population(options.population, [options.history_region or NO_REGION])
-    by_age = deaths_by_age(register.grouped(AGE), day) if AGE in register.splits else None
+    protected = protect_register(register, triangle, below)
+    by_age = deaths_by_age(protected.grouped(AGE), day) if AGE in register.splits else None
     return {**inputs, "population": population, "by_age": by_age}, notes
 
 

@@ -92,6 +92,28 @@ def test_the_files_are_the_same_whatever_lies_behind_the_mask(tmp_path, undrawn,
     assert one == other
 
 
+def test_deaths_weighted_by_age_are_the_same_whatever_lies_behind_the_mask(tmp_path, undrawn):
+    deaths = simulate(8, 226, seed=3)
+    week = (deaths["death_date"] - START) // WEEK
+    small = deaths[week == 120].sort_values("report_date").head(1)
+    people = pd.DataFrame(
+        [
+            (f"{START.year + year}-01-01", age, size)
+            for year in range(-1, 7)
+            for age, size in (("0-79", 9000), ("80+", 900 + 30 * year))
+        ],
+        columns=["date", "age", "population"],
+    )
+    bands = []
+    for ages in ([50], [90, 90]):
+        register = pd.concat([deaths[week != 120], *(small.assign(age=age) for age in ages)])
+        quick = {"method": "chain-ladder", "window": 4, "offset": 10, "baseline": "vienna"}
+        sf.report(register, as_of=tuesday(225), population=people, out=tmp_path, **quick)
+        bands.append(json.loads((tmp_path / "weekly.json").read_bytes())["excess"])
+    assert "expected" in str(bands[0])
+    assert bands[0] == bands[1]
+
+
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
     """Eight deaths a week, with all documents. A recent week has one death, and the newest has one so far."""

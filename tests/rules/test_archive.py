@@ -1,7 +1,6 @@
 """The rules of a project's archive: what follows from past editions, how they are read, and the cache."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -186,10 +185,11 @@ def test_the_cache_is_void_after_a_change_of_code(saved):
 
 @pytest.mark.parametrize("library", ["numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn"])
 def test_the_cache_is_void_after_an_upgrade_of_a_library(saved, monkeypatch, library):
-    installed, newer = cache.distributions, [SimpleNamespace(version="999")]
-    monkeypatch.setattr(
-        cache, "distributions", lambda name: newer if name == library else installed(name=name)
-    )
+    installed = saved.parent / "libraries" / f"{library.replace('-', '_')}-999.dist-info"
+    installed.mkdir(parents=True)
+    (installed / "METADATA").write_text(f"Name: {library}\nVersion: 999\n")
+    assert cache.load(saved).earlier
+    monkeypatch.syspath_prepend(installed.parent)
     assert cache.load(saved).earlier == {}
 
 

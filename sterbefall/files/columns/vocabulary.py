@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from sterbefall.files.columns.coded_column import MISSING
 from sterbefall.files.table.header import key
 
+TRUE = frozenset({"true", "wahr", "1", "yes", "ja", "t"})
 ZERO = frozenset({"-", "–", "—"})
 UNKNOWN = MISSING | {"...", "…", "..", "x", "X", "/", ":"}  # or withheld
 EXCEL_ERROR = re.compile(r"#[A-ZÄÖÜ/0_]+[!?]|#N/A|#NV|#{3,}|(Err|Fehler):\d{3}")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sterbefall.errors import InputError
 from sterbefall.files.columns.coded_column import Mask, combinations
+from sterbefall.files.columns.vocabulary import TRUE
 from sterbefall.files.formats.opening import MissingColumnError
 from sterbefall.files.options import ParsedOptions
 from sterbefall.files.register import columns, counts, layouts, snapshots
@@ -27,7 +28,6 @@ from sterbefall.notes import Note
 from sterbefall.register import NO_DISTRICT, UNKNOWN, Balance, Origin
 from sterbefall.weeks import Periods
 
-_TRUE = {"true", "wahr", "1", "yes", "ja", "t"}
 _MOST_SUMMED_PARTS = 50
 _MOST_COMBINATIONS = 1_000_000
 
@@ -98,7 +98,7 @@ def read_rows(data: object, by: Sequence[str], settings: ParsedOptions, week_sta
     keys = {"death": days.death, "report": days.report, "district": district, "group": group}
     marks = rows.cells.get(SIMULATED.name)
     is_simulated = marks is not None and bool(
-        marks.where(lambda text: text.strip().lower() in _TRUE)[keep].all()
+        marks.where(lambda text: text.strip().lower() in TRUE)[keep].all()
     )
     return Rows(
         _tallies(rows, keys, count, keep),
