@@ -16,6 +16,7 @@ from sterbefall.publication.weekly import figure_data, workbook
 from sterbefall.publication.weekly.assemble import assemble, bulletin
 from sterbefall.publication.wording import ENGLISH, GERMAN
 
+_WORD = "weekly.docx"
 _FIGURES = ("summary", "groups", *"abcdefg")
 # An edition may lack a figure that the one before it had, or its groups.
 _OPTIONAL = [
@@ -31,17 +32,18 @@ def render_edition(edition: Edition, renderer: Renderer, data_files: Writers) ->
 
     def make(work: Path) -> list[Path]:
         # A render mostly waits for other processes, so each runs while the next document's figures are drawn.
-        with ThreadPoolExecutor(1) as second_core:
+        with ThreadPoolExecutor(1) as second_core, ThreadPoolExecutor(1) as converter:
             short = second_core.submit(renderer.document, work, "bulletin", first)
             content = assemble(edition, german, first)
             long = second_core.submit(renderer.document, work, "weekly", content)
+            word = converter.submit(lambda: exports.word(long.result()[0], work / _WORD))
             english = second_core.submit(renderer.document, work, "bulletin-en", bulletin(edition, ENGLISH))
             exported = _figure_files(edition, content, german)
             exported["weekly.xlsx"] = partial(workbook.write, edition, content, renderer.imprint, german)
             rest = written(work, exported)
-            (page, article), (opening, pdf) = long.result(), short.result()
-            word = written(work, {"weekly.docx": partial(exports.word, page)})
-        rest += [pdf, *english.result(), *word]
+        (page, article), (opening, pdf) = long.result(), short.result()
+        rest += [pdf, *english.result(), work / _WORD]
+        word.result()
         _open_with(opening, page)
         return [page, article, *written(work, data_files), *rest]
 
