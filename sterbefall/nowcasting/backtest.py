@@ -98,6 +98,7 @@ def interval_score(rows: pd.DataFrame) -> pd.Series:
 
 
 def is_covered(rows: pd.DataFrame) -> pd.Series:
+    """Tells for each nowcast whether its interval held the final count."""
     return rows["final"].between(rows["lower"], rows["upper"])
 
 
