@@ -1,5 +1,6 @@
 """Runs the `sterbefall` command: finds the subcommand, and prints errors and notes as plain messages."""
 
+import atexit
 import gc
 import os
 import sys
@@ -107,6 +108,7 @@ def main() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports and figures make so many small objects that looking for garbage would take a tenth of the time.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # and a last search, when all is written, would take almost a second
     terminal.tolerate_any_character()
     progress.reporter.set(terminal.progress_bar)
     with warnings.catch_warnings():
